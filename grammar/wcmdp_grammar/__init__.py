@@ -1,0 +1,1 @@
+"""Text of a `.wc` file to a typed syntax tree."""

@@ -1,0 +1,1 @@
+"""Model weakly coupled Markov decision processes, and compile them to controllers."""

@@ -1,0 +1,1 @@
+"""A model written as linear programs, and the plans that solve them."""

@@ -1,0 +1,42 @@
+"""Sizes past which work is refused before it starts. An environment variable raises each one."""
+
+import os
+from typing import NamedTuple
+
+from wcmdp_dsl.errors import Error, Place
+
+
+class Limit(NamedTuple):
+    variable: str
+    default: int
+    unit: str
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        try:
+            return self.default if text is None else int(float(text))
+        except (ValueError, OverflowError):
+            raise Error(f"{self.variable} must be a number, not '{text}'") from None
+
+    def check(self, size: float, subject: str, *notes: str, place: Place | None = None) -> None:
+        """Refuse a `size` past the limit. `subject` starts the sentence, as in "arm taxi has"."""
+        if size > self.value:
+            shown = f"{int(size):,}" if size < 1e18 else "more than 1e18"
+            raise Error(
+                f"{subject} {shown} {self.unit}, and the limit is {self.value:,}",
+                *notes,
+                f"to raise the limit, set the environment variable {self.variable}",
+                place=place,
+            )
+
+
+MODEL_BYTES = Limit("RMABC_MAX_MODEL_BYTES", 5_000_000, "bytes")
+DATA_BYTES = Limit("RMABC_MAX_DATA_BYTES", 1_000_000_000, "bytes")
+NESTING = Limit("RMABC_MAX_NESTING", 200, "levels of nesting")
+LIST_LENGTH = Limit("RMABC_MAX_LIST_LENGTH", 10_000_000, "entries")
+STATES = Limit("RMABC_MAX_STATES", 1_000_000, "states")
+OUTCOMES = Limit("RMABC_MAX_OUTCOMES", 1_000_000, "outcomes")
+STEPS = Limit("RMABC_MAX_STEPS", 100_000, "steps")
+MODEL_ENTRIES = Limit("RMABC_MAX_MODEL_ENTRIES", 300_000_000, "numbers")
+PROGRAM_ENTRIES = Limit("RMABC_MAX_PROGRAM_ENTRIES", 30_000_000, "coefficients")

@@ -1,0 +1,67 @@
+"""The contract of a policy's runtime half."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wcmdp_dsl.errors import Error
+from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population
+from wcmdp_dsl.runtime.recipe import Recipe
+
+
+class Policy(ABC):
+    """Turns where the arms are into what they do. A subclass writes `decide`; callers use `act`."""
+
+    follows_arms: ClassVar[bool] = False
+    """Whether it tells arms apart. Each arm is then a cohort of its own, in the model's order."""
+
+    def __init__(self, model: Model, recipe: Recipe) -> None:
+        self.model = model
+        self.recipe = recipe
+        self.memory: dict[str, NDArray[Any]] = {}
+        """All that one decision leaves for the next. Empty before the first."""
+        self.solves = 0
+        """The programs solved since the last `reset`."""
+
+    @property
+    def remembers(self) -> bool:
+        """Whether it uses `memory`."""
+        return False
+
+    @abstractmethod
+    def decide(self, menu: Menu, random: np.random.Generator) -> IntArray:
+        """(cohort, action) How many arms of each cohort take each action."""
+
+    def scores(self, menu: Menu) -> FloatArray:
+        """(cohort, action) Each action's worth at the current prices, to explain a decision."""
+        return self.recipe.guide.scores(menu)
+
+    def reset(self) -> None:
+        """Start a new run."""
+        self.memory = {}
+        self.solves = 0
+
+    def act(self, population: Population, step: int, random: np.random.Generator) -> IntArray:
+        """`decide`, and refuse to pass on a decision that breaks a budget or a `when`."""
+        menu = Menu(self.model, population, step)
+        decision = self.decide(menu, random)
+        fault = _fault(menu, decision)
+        if fault:
+            raise Error(
+                f"the policy {self.recipe.policy.name} made a decision that {fault}, so it is withheld",
+                "this is a fault in the policy; compile with another, such as lp_update",
+            )
+        return decision
+
+
+def _fault(menu: Menu, decision: IntArray) -> str | None:
+    if decision.shape != menu.shape or decision.dtype.kind != "i" or decision.min(initial=0) < 0:
+        return "is not a count of arms for each action"
+    if (np.einsum("ga->g", decision) != menu.population.counts).any():
+        return "does not give each arm one action"
+    if decision.any(where=~menu.allowed):
+        return "takes an action where it is not available"
+    broken = np.flatnonzero(menu.excess(menu.use(decision)))
+    return f"breaks {menu.model.budgets.describe(int(broken[0]), menu.step)}" if len(broken) else None
