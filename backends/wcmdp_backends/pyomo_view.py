@@ -1,0 +1,89 @@
+"""A program as a Pyomo model that a person can read and extend."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from wcmdp_backends.program import Block, Program
+
+__all__ = ["to_pyomo"]
+
+
+def to_pyomo(program: Program) -> Any:
+    """A `ConcreteModel` with an `objective`, and a `Var` or a `Constraint` for each block.
+
+    Block `y` is indexed by the set `y_index`. The values that an axis such as `state` takes are the set `state`.
+    """
+    model = pyo.ConcreteModel(name=program.name)
+    _add_index_sets(model, program.variables + program.constraints)
+    variables = _add_variables(model, program)
+    costs = [(cost, x) for cost, x in zip(program.objective.tolist(), variables, strict=True) if cost]
+    total = LinearExpression([MonomialTermExpression(term) for term in costs])
+    sense = pyo.maximize if program.maximize else pyo.minimize
+    model.objective = pyo.Objective(expr=total + program.offset, sense=sense)
+    ends = zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
+    rows = (relation(body, *end) for body, end in zip(row_sums(program, variables), ends, strict=True))
+    for block in program.constraints:
+        index = _index(model, block)
+        members = dict(zip(index[0] if index else [None], rows, strict=False))
+        constraint = pyo.Constraint(*index, rule=members if index else members[None], doc=_signature(block))
+        model.add_component(block.name, constraint)
+    return model
+
+
+def row_sums(program: Program, variables: Sequence[Any]) -> list[Any]:
+    """The expression of each row. Pyomo refuses an empty sum, so that is written as 0 times a variable."""
+    matrix = program.matrix
+    order = np.argsort(matrix.rows, kind="stable")
+    entries = zip(matrix.values[order].tolist(), matrix.columns()[order].tolist(), strict=True)
+    terms = [MonomialTermExpression((value, variables[column])) for value, column in entries]
+    starts = np.searchsorted(matrix.rows[order], np.arange(len(program.row_lower) + 1)).tolist()
+    nothing = MonomialTermExpression((0, variables[0]))
+    return [LinearExpression(terms[start:stop] or [nothing]) for start, stop in pairwise(starts)]
+
+
+def relation(body: Any, lower: float, upper: float) -> Any:
+    if lower == upper:
+        return body == lower
+    if lower == -np.inf:
+        return pyo.Constraint.Skip if upper == np.inf else body <= upper
+    return body >= lower if upper == np.inf else pyo.inequality(lower, body, upper)
+
+
+def _add_index_sets(model: Any, blocks: Sequence[Block]) -> None:
+    axes: dict[str, dict[object, None]] = {}
+    for block in blocks:
+        if block.axes:
+            labels = block.labels()
+            model.add_component(f"{block.name}_index", pyo.Set(initialize=labels, dimen=len(block.axes)))
+            for axis, values in zip(block.axes, zip(*labels, strict=True), strict=False):
+                axes.setdefault(axis, {}).update(dict.fromkeys(values))
+    taken = {"objective", *(block.name for block in blocks)}
+    for axis, members in axes.items():
+        name = f"{axis}_values" if axis in taken or hasattr(model, axis) else axis
+        model.add_component(name, pyo.Set(initialize=list(members)))
+
+
+def _add_variables(model: Any, program: Program) -> list[Any]:
+    variables: list[Any] = []
+    for block in program.variables:
+        component = pyo.Var(*_index(model, block), domain=pyo.NonNegativeReals, doc=_signature(block))
+        model.add_component(block.name, component)
+        variables += component.values()
+    for column in np.flatnonzero(program.integer) if program.integer is not None else ():
+        variables[column].domain = pyo.NonNegativeIntegers
+    return variables
+
+
+def _index(model: Any, block: Block) -> list[Any]:
+    return [model.component(f"{block.name}_index")] if block.axes else []
+
+
+def _signature(block: Block) -> str:
+    return f"{block.name}[{', '.join(block.axes)}]"

@@ -1,0 +1,110 @@
+"""HiGHS through highspy, with one model kept alive between solves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from wcmdp_backends.contract import Abilities, Availability, Backend, Options
+from wcmdp_backends.program import FloatArray, Program, Session, Solution, SolverError, Status
+
+
+class Highs(Backend):
+    abilities = Abilities(duals=True, integers=True, warm_start=True)
+    requirements = ("highspy>=1.13",)
+    install = "pip install highspy"
+
+    def probe(self) -> Availability:
+        try:
+            import highspy
+        except ImportError:
+            return Availability(False, "highspy is not installed")
+        return Availability(True, f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}")
+
+    def open(self, program: Program, options: Options) -> Session:
+        return _HighsSession(program, options)
+
+
+def highs_settings(options: Options) -> dict[str, Any]:
+    return {
+        "output_flag": False,
+        "small_matrix_value": 1e-12,
+        "mip_rel_gap": options.mip_gap,
+        # The first solve in a thread fixes the size of its pool; 0 accepts whatever pool there is.
+        "threads": options.threads or 0,
+    }
+
+
+class _HighsSession:
+    def __init__(self, program: Program, options: Options) -> None:
+        import highspy
+
+        self._highs: Any = highspy.Highs()
+        self._statuses = highspy.HighsModelStatus
+        self._options = options
+        self._is_linear = program.integer is None
+        self._basis = None
+        self._lower, self._upper = program.row_lower, program.row_upper
+        for key, value in highs_settings(options).items():
+            self._highs.setOptionValue(key, value)
+        matrix, width = program.matrix, len(program.objective)
+        sizes = (width, len(self._lower), len(matrix.values))
+        form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
+        columns = (program.objective, np.zeros(width), np.full(width, np.inf))
+        integer = np.zeros(width) if program.integer is None else program.integer
+        passed = self._highs.passModel(*sizes, *form, *columns, self._lower, self._upper, *matrix, integer)
+        if passed == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS refused the program '{program.name}'")
+
+    def solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        highs = self._highs
+        changed = ((row_lower != self._lower) | (row_upper != self._upper)).nonzero()[0]
+        highs.changeRowsBounds(len(changed), changed, row_lower[changed], row_upper[changed])
+        self._lower, self._upper = row_lower, row_upper
+        highs.clearSolver()
+        if self._basis is not None:
+            highs.setBasis(self._basis)
+        if self._options.time_limit is not None:
+            # The simplex method's clock runs on over all the solves of one model.
+            spent = highs.getRunTime() if self._is_linear else 0.0
+            highs.setOptionValue("time_limit", spent + self._options.time_limit)
+        status = self._run()
+        if status not in (self._statuses.kOptimal, self._statuses.kTimeLimit):
+            status = self._run_afresh_without_presolve()
+        return self._solution(status)
+
+    def _run(self) -> Any:
+        self._highs.run()
+        if self._options.threads and self._highs.getModelStatus() == self._statuses.kNotset:
+            self._highs.resetGlobalScheduler(True)
+            self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _run_afresh_without_presolve(self) -> Any:
+        """Presolve can call a feasible program infeasible, and a warm start can run into numerical trouble."""
+        self._highs.clearSolver()
+        self._highs.setOptionValue("presolve", "off")
+        status = self._run()
+        self._highs.setOptionValue("presolve", "choose")
+        return status
+
+    def _solution(self, status: Any) -> Solution:
+        if status == self._statuses.kInfeasible:
+            return Solution(Status.INFEASIBLE, message="the program is infeasible")
+        point = self._highs.getSolution()
+        if status == self._statuses.kOptimal:
+            if self._basis is None and self._is_linear:
+                self._basis = self._highs.getBasis()
+            return Solution(Status.OPTIMAL, np.nan, _array(point.col_value), _array(point.row_dual))
+        if status != self._statuses.kTimeLimit:
+            reason = self._highs.modelStatusToString(status).lower()
+            return Solution(Status.FAILED, message=f"HiGHS stopped with the status '{reason}'")
+        message = "the time limit was reached"
+        if point.value_valid and not self._is_linear:
+            return Solution(Status.FEASIBLE, values=_array(point.col_value), message=message)
+        return Solution(Status.FAILED, message=message)
+
+
+def _array(numbers: list[float]) -> FloatArray:
+    return np.fromiter(numbers, np.float64, len(numbers))
