@@ -1,0 +1,138 @@
+"""The cells of a file as spans of one array of characters, so that no cell needs a Python object."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from wcmdp_dsl.limits import DATA_BYTES
+from wcmdp_dsl.model import IntArray, StrArray
+
+Codes = NDArray[np.unsignedinteger[Any]]
+"""Unicode code points. Rows of them are padded with zeros, as NumPy's strings are."""
+
+SPACES = "".join(
+    map(chr, (*range(33), 0x85, 0xA0, *range(0x2000, 0x2010), 0x2028, 0x2029, 0x202F, 0x2060, 0x3000, 0xFEFF))
+)
+"""What is trimmed from the ends of a cell: white space, and characters that cannot be seen."""
+
+_IS_SPACE = np.zeros(0x10000, dtype=bool)
+_IS_SPACE[list(map(ord, SPACES))] = True
+_ROWS_AT_ONCE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Rows of any length, the empty ones included. Rows and columns count from 0."""
+
+    name: str
+    separator: str | None
+    """None in a workbook."""
+    codes: Codes
+    starts: IntArray
+    """(cell,) Where each cell starts in `codes`, once trimmed."""
+    ends: IntArray
+    firsts: IntArray
+    """Each row's first cell, then the number of cells. Every row has a cell."""
+
+    @classmethod
+    def of_plain_text(cls, name: str, text: str, separator: str) -> Grid:
+        """Split text that has no quotes."""
+        codes = _codes_of(text if text.endswith("\n") else text + "\n")
+        ends = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
+        firsts = np.append(0, np.flatnonzero(codes[ends] == ord("\n")) + 1)
+        return cls(name, separator, codes, *_trimmed(codes, ends), firsts)
+
+    @classmethod
+    def of_rows(cls, name: str, rows: Iterable[Sequence[str]], separator: str | None) -> Grid:
+        pieces, lengths, widths = [], [], []
+        remaining = iter(rows)
+        while some := [row or [""] for row in islice(remaining, _ROWS_AT_ONCE)]:
+            cells = list(chain.from_iterable(some))
+            pieces.append("\n".join(cells))
+            lengths.append(np.fromiter(map(len, cells), np.int64, len(cells)))
+            widths.append(np.fromiter(map(len, some), np.int64, len(some)))
+        if not pieces:
+            return cls.of_rows(name, [[""]], separator)
+        codes = _codes_of("\n".join([*pieces, ""]))
+        ends = np.cumsum(np.concatenate(lengths) + 1) - 1
+        return cls(name, separator, codes, *_trimmed(codes, ends), np.cumsum(np.concatenate([[0], *widths])))
+
+    def __len__(self) -> int:
+        return len(self.firsts) - 1
+
+    def widths(self, rows: IntArray) -> IntArray:
+        return self.firsts[rows + 1] - self.firsts[rows]
+
+    def filled_rows(self) -> IntArray:
+        return np.flatnonzero(np.logical_or.reduceat(self.ends > self.starts, self.firsts[:-1]))
+
+    def row(self, row: int) -> list[str]:
+        cells = slice(self.firsts[row], self.firsts[row + 1])
+        encoding = "ascii" if self.codes.itemsize == 1 else "utf-32-le"
+        spans = zip(self.starts[cells].tolist(), self.ends[cells].tolist(), strict=True)
+        return [self.codes[start:end].tobytes().decode(encoding) for start, end in spans]
+
+    def characters(self, rows: IntArray, columns: IntArray | int) -> Codes:
+        """(cell, position) The cells at `rows` and `columns`. One past the end of its row is empty."""
+        present = columns < self.widths(rows)
+        cells = self.firsts[rows] + columns * present
+        starts = self.starts[cells]
+        lengths = (self.ends[cells] - starts) * present
+        width = int(lengths.max(initial=1))
+        if width > 64:
+            longest = f"row {rows[lengths.argmax()] + 1:,} has a cell of {width:,} characters"
+            DATA_BYTES.check(4 * width * len(rows), f"a column of {self.name} would take", longest)
+        padded = np.append(self.codes, np.zeros(width, dtype=self.codes.dtype))
+        characters = sliding_window_view(padded, width)[starts]
+        if lengths.min(initial=width) < width:
+            characters *= np.arange(width) < lengths[:, None]
+        return characters
+
+
+def cell_text(value: object) -> str:
+    """A typed value as it would stand in a CSV file. A missing one is empty."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def as_text(characters: Codes) -> StrArray:
+    return characters.astype(np.uint32).view(f"U{characters.shape[1]}")[:, 0]
+
+
+def as_characters(texts: StrArray) -> Codes:
+    """The inverse of `as_text`."""
+    width = max(1, texts.itemsize // 4)
+    return np.ascontiguousarray(texts, dtype=f"U{width}").view(np.uint32).reshape(-1, width)
+
+
+def _codes_of(text: str) -> Codes:
+    if text.isascii():
+        return np.frombuffer(text.encode("ascii"), dtype=np.uint8)
+    return np.frombuffer(text.encode("utf-32-le", "replace"), dtype="<u4")
+
+
+def _trimmed(codes: Codes, ends: IntArray) -> tuple[IntArray, IntArray]:
+    """The spans without their outer spaces, given the one character that `ends` each cell."""
+    starts = np.append(0, ends[:-1] + 1)
+    spaces = codes <= ord(" ") if codes.itemsize == 1 else _IS_SPACE[np.minimum(codes, 0xFFFF)]
+    spaces[ends] = False
+    if not spaces.any():
+        return starts, ends
+    edges = np.flatnonzero(np.diff(spaces, prepend=False))
+    run_starts, run_ends = edges[0::2], edges[1::2]
+    leading, trailing = np.flatnonzero(spaces[starts]), np.flatnonzero(spaces[ends - 1])
+    starts[leading] = run_ends[np.searchsorted(run_starts, starts[leading])]
+    ends[trailing] = run_starts[np.searchsorted(run_ends, ends[trailing])]
+    return np.minimum(starts, ends), ends

@@ -1,0 +1,62 @@
+"""From a path to a grid of cells, whatever kind of file it is."""
+
+from collections.abc import Callable, Sequence
+from os import PathLike, fspath
+from pathlib import Path
+
+from wcmdp_dsl.errors import Error, did_you_mean, listing
+from wcmdp_dsl.limits import DATA_BYTES
+from wcmdp_dsl.tables.decoding import decode
+from wcmdp_dsl.tables.delimited import split_text
+from wcmdp_dsl.tables.grid import Grid
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_grid(path: str | PathLike[str], expected: Sequence[str], fit: Callable[[Grid], int]) -> Grid:
+    """The file's cells. Of a workbook's sheets, the one with the best `fit` is taken."""
+    name, data = fspath(path), read_bytes(Path(path))
+    if data.startswith(_WORKBOOK_MARKS):
+        from wcmdp_dsl.tables.workbook import read_sheets
+
+        sheets = read_sheets(name, data)
+    else:
+        sheets = {name: split_text(name, decode(data, name), expected)}
+    sheets = {title: grid for title, grid in sheets.items() if (grid.ends > grid.starts).any()}
+    if not sheets:
+        raise Error(f"{name} is empty")
+    fits = {title: fit(grid) if len(sheets) > 1 else 0 for title, grid in sheets.items()}
+    best = [title for title in sheets if fits[title] == max(fits.values())]
+    if len(best) > 1:
+        raise Error(
+            f"{name} has several sheets that could be the one to read: {listing(best)}",
+            "hide or remove the others, or save that sheet as a file of its own",
+        )
+    return sheets[best[0]]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        DATA_BYTES.check(path.stat().st_size, f"{path} has")
+        with path.open("rb") as file:
+            # A pipe or a device has no size to check in advance.
+            data = file.read() if path.is_file() else file.read(DATA_BYTES.value + 1)
+    except FileNotFoundError:
+        raise Error(f"there is no file {path}", *did_you_mean(path.name, _neighbours(path))) from None
+    except (OSError, ValueError) as fault:
+        raise Error(f"cannot read {path}: {reason(fault)}") from None
+    DATA_BYTES.check(len(data), f"{path} has at least")
+    return data
+
+
+def reason(fault: Exception) -> str:
+    """What the system says went wrong, as in "permission denied"."""
+    text = getattr(fault, "strerror", None) or str(fault) or type(fault).__name__
+    return text[0].lower() + text[1:]
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return [entry.name for entry in path.parent.iterdir()]
+    except OSError:
+        return []
