@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from wcmdp_dsl.errors import Error, warn
+from wcmdp_dsl.errors import Error, Problem, emit
 
 _SAVE_AS_UTF8 = "save it as UTF-8 (in Excel: Save As, CSV UTF-8)"
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -21,10 +21,11 @@ _CODE_PAGES = (
 _SAMPLE = 1 << 16
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str, warnings: list[Problem] | None = None) -> str:
     """The text of the file `name`, with `\\n` for every kind of line ending.
 
-    Unicode is recognised for certain. A legacy code page can only be guessed, so it comes with a warning.
+    Unicode is recognised for certain. A legacy code page can only be guessed, so it comes with a warning,
+    which joins `warnings` if that is given.
     """
     encoding = _unicode_form(data)
     if encoding is None and _is_binary(data):
@@ -39,7 +40,8 @@ def decode(data: bytes, name: str) -> str:
                 f"{name} is in the encoding {encoding}, but line {line:,} has a character that is not",
                 f"retype that character, and {_SAVE_AS_UTF8}",
             ) from None
-        text = _decode_legacy(data, name)
+        text, guess = _decode_legacy(data, name)
+        (emit if warnings is None else warnings.append)(guess)
     text = text.removeprefix("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -68,7 +70,7 @@ def _is_partly_utf8(data: bytes) -> bool:
     return 2 * valid >= len(runs)
 
 
-def _decode_legacy(data: bytes, name: str) -> str:
+def _decode_legacy(data: bytes, name: str) -> tuple[str, Problem]:
     # The words that are all ASCII say nothing about the code page, and would drown those that do.
     words = dict.fromkeys(word for word in re.split(rb"[,;\t\r\n]+", data) if not word.isascii())
     sample = b" ".join(words)
@@ -78,11 +80,8 @@ def _decode_legacy(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         raise Error(f"cannot tell the encoding of {name}, which is not UTF-8", _SAVE_AS_UTF8) from None
     example = next(iter(words)).decode(code_page or "ascii", "replace").strip()
-    warn(
-        f"{name} is not UTF-8, so it is read in the encoding {code_page}, as in '{example[:60]}'",
-        f"if that looks wrong, {_SAVE_AS_UTF8}",
-    )
-    return text
+    message = f"{name} is not UTF-8, so it is read in the encoding {code_page}, as in '{example[:60]}'"
+    return text, Problem(message, None, (f"if that looks wrong, {_SAVE_AS_UTF8}",), "warning")
 
 
 def _is_western(sample: bytes) -> bool:

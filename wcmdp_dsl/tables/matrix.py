@@ -4,7 +4,7 @@ from os import PathLike
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error
+from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.limits import DATA_BYTES
 from wcmdp_dsl.model import FloatArray
 from wcmdp_dsl.tables.grid import as_text
@@ -13,9 +13,9 @@ from wcmdp_dsl.tables.numerals import Numerals
 from wcmdp_dsl.tables.sources import read_grid
 
 
-def read_matrix(path: str | PathLike[str]) -> FloatArray:
+def read_matrix(path: str | PathLike[str], warnings: list[Problem] | None = None) -> FloatArray:
     """(row, column) The numbers of a CSV file or a workbook, in the file's order."""
-    grid = read_grid(path, (), lambda sheet: 0)
+    grid = read_grid(path, (), lambda sheet: 0, warnings)
     rows = grid.filled_rows()
     width = int(grid.widths(rows).max())
     DATA_BYTES.check(8 * len(rows) * width, f"the matrix in {grid.name} would take")

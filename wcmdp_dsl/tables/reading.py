@@ -5,7 +5,7 @@ from os import PathLike
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error
+from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.model import BoolArray, IntArray
 from wcmdp_dsl.tables.grid import Grid
 from wcmdp_dsl.tables.labels import fold
@@ -28,9 +28,13 @@ _TOTALS = {
 }
 
 
-def read_table(path: str | PathLike[str], expected: Sequence[str] = ()) -> Table:
+def read_table(
+    path: str | PathLike[str], expected: Sequence[str] = (), warnings: list[Problem] | None = None
+) -> Table:
     """Read a CSV file or a workbook. The `expected` column names help to find the header, under any title."""
-    grid = read_grid(path, expected, lambda sheet: _find_header(sheet, sheet.filled_rows(), expected)[1])
+    grid = read_grid(
+        path, expected, lambda sheet: _find_header(sheet, sheet.filled_rows(), expected)[1], warnings
+    )
     rows = grid.filled_rows()
     top, _ = _find_header(grid, rows, expected)
     header, rows = grid.row(rows[top]), rows[top + 1 :]

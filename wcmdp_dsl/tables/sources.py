@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 
-from wcmdp_dsl.errors import Error, did_you_mean, listing
+from wcmdp_dsl.errors import Error, Problem, did_you_mean, listing
 from wcmdp_dsl.limits import DATA_BYTES
 from wcmdp_dsl.tables.decoding import decode
 from wcmdp_dsl.tables.delimited import split_text
@@ -13,7 +13,12 @@ from wcmdp_dsl.tables.grid import Grid
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_grid(path: str | PathLike[str], expected: Sequence[str], fit: Callable[[Grid], int]) -> Grid:
+def read_grid(
+    path: str | PathLike[str],
+    expected: Sequence[str],
+    fit: Callable[[Grid], int],
+    warnings: list[Problem] | None,
+) -> Grid:
     """The file's cells. Of a workbook's sheets, the one with the best `fit` is taken."""
     name, data = fspath(path), read_bytes(Path(path))
     if data.startswith(_WORKBOOK_MARKS):
@@ -21,7 +26,7 @@ def read_grid(path: str | PathLike[str], expected: Sequence[str], fit: Callable[
 
         sheets = read_sheets(name, data)
     else:
-        sheets = {name: split_text(name, decode(data, name), expected)}
+        sheets = {name: split_text(name, decode(data, name, warnings), expected)}
     sheets = {title: grid for title, grid in sheets.items() if (grid.ends > grid.starts).any()}
     if not sheets:
         raise Error(f"{name} is empty")
