@@ -3,7 +3,7 @@
 from wcmdp_backends.contract import Abilities, Availability, Backend, Options
 from wcmdp_backends.program import Block, Matrix, Program, Session, Solution, SolverError, Status
 from wcmdp_backends.registry import backend, backend_names
-from wcmdp_backends.session import open_session
+from wcmdp_backends.session import VerifiedSession, open_session
 
 __all__ = [
     "Abilities",
@@ -17,6 +17,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Status",
+    "VerifiedSession",
     "backend",
     "backend_names",
     "open_session",

@@ -27,6 +27,11 @@ class Block(NamedTuple):
     """Makes a distinct label for each member. Called only where a person will read the program."""
 
 
+def numbered(name: str, size: int) -> Block:
+    """A block whose members need no names."""
+    return Block(name, size, ("index",), lambda: [(index,) for index in range(size)])
+
+
 class Matrix(NamedTuple):
     """A sparse matrix by columns: column j has `values[starts[j]:starts[j + 1]]` in those `rows`."""
 
@@ -84,6 +89,11 @@ class Solution(NamedTuple):
     """For each row, what raising its binding end by 1 would add to the objective, whichever the sense."""
     message: str = ""
     """Why the status is not optimal, in plain words."""
+
+
+INFEASIBLE = Solution(Status.INFEASIBLE, message="the program is infeasible")
+UNBOUNDED = Solution(Status.FAILED, message="the program is unbounded")
+OUT_OF_TIME = Solution(Status.FAILED, message="the time limit was reached")
 
 
 class Session(Protocol):

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from wcmdp_backends.program import Block, Program
+from wcmdp_backends.program import Block, FloatArray, Program
 
 __all__ = ["to_pyomo"]
 
@@ -18,23 +18,27 @@ __all__ = ["to_pyomo"]
 def to_pyomo(program: Program) -> Any:
     """A `ConcreteModel` with an `objective`, and a `Var` or a `Constraint` for each block.
 
-    Block `y` is indexed by the set `y_index`. The values that an axis such as `state` takes are the set `state`.
+    Block `y` is indexed by the set `y_index`. The values of an axis such as `state` are the set `state`.
     """
     model = pyo.ConcreteModel(name=program.name)
     _add_index_sets(model, program.variables + program.constraints)
     variables = _add_variables(model, program)
-    costs = [(cost, x) for cost, x in zip(program.objective.tolist(), variables, strict=True) if cost]
-    total = LinearExpression([MonomialTermExpression(term) for term in costs])
+    total = weighted_sum(program.objective, variables)
     sense = pyo.maximize if program.maximize else pyo.minimize
-    model.objective = pyo.Objective(expr=total + program.offset, sense=sense)
+    model.objective = pyo.Objective(expr=total + program.offset if program.offset else total, sense=sense)
     ends = zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
-    rows = (relation(body, *end) for body, end in zip(row_sums(program, variables), ends, strict=True))
+    rows = (_relation(body, *end) for body, end in zip(row_sums(program, variables), ends, strict=True))
     for block in program.constraints:
         index = _index(model, block)
         members = dict(zip(index[0] if index else [None], rows, strict=False))
         constraint = pyo.Constraint(*index, rule=members if index else members[None], doc=_signature(block))
         model.add_component(block.name, constraint)
     return model
+
+
+def weighted_sum(weights: FloatArray, variables: Sequence[Any]) -> Any:
+    terms = [term for term in zip(weights.tolist(), variables, strict=True) if term[0]]
+    return LinearExpression([MonomialTermExpression(term) for term in terms or [(0, variables[0])]])
 
 
 def row_sums(program: Program, variables: Sequence[Any]) -> list[Any]:
@@ -48,7 +52,7 @@ def row_sums(program: Program, variables: Sequence[Any]) -> list[Any]:
     return [LinearExpression(terms[start:stop] or [nothing]) for start, stop in pairwise(starts)]
 
 
-def relation(body: Any, lower: float, upper: float) -> Any:
+def _relation(body: Any, lower: float, upper: float) -> Any:
     if lower == upper:
         return body == lower
     if lower == -np.inf:

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from wcmdp_backends.program import Block, FloatArray, Matrix, Program
+from wcmdp_backends.program import FloatArray, Matrix, Program, numbered
 
 # With a tolerance of 1e-7, a cost of 1e-9 of the largest still counts.
 _LARGEST_COST = 4096.0
@@ -30,7 +30,8 @@ class Scaling:
         kept = (largest > 0) & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
         self._height = len(kept)
         self._rows = slice(None) if kept.all() else np.flatnonzero(kept)
-        self.row_units: FloatArray = np.where(largest > 0, largest, 1.0)
+        self.row_units: FloatArray = largest
+        """(row,) 0 for a row with no coefficient."""
         self._kept_units = self.row_units[self._rows]
         cost_unit = np.abs(program.objective).max(initial=0.0) or 1.0
         sign = -1.0 if program.maximize else 1.0
@@ -40,13 +41,15 @@ class Scaling:
         entries = kept[matrix.rows] & (matrix.values != 0)
         rows = matrix.rows[entries]
         starts = np.concatenate([[0], np.cumsum(entries)])[matrix.starts]
-        values = _shortened(matrix.values[entries] / self.row_units[rows])
+        values = matrix.values[entries] / self.row_units[rows]
         lower, upper, _ = self.ends(program.row_lower, program.row_upper)
         self.scaled = Program(
             name=program.name,
             maximize=False,
             objective=_shortened(program.objective / cost_unit * (sign * _LARGEST_COST)),
-            matrix=Matrix(starts, (np.cumsum(kept) - 1)[rows], values),
+            matrix=Matrix(
+                starts, (np.cumsum(kept) - 1)[rows], values if self._has_integers else _shortened(values)
+            ),
             row_lower=lower,
             row_upper=upper,
             variables=(numbered("x", len(program.objective)),),
@@ -57,7 +60,10 @@ class Scaling:
     def ends(self, row_lower: FloatArray, row_upper: FloatArray) -> tuple[FloatArray, FloatArray, float]:
         """The scaled ends, and the unit of the scaled variables: a power of 2, so that counts stay exact."""
         lower, upper = row_lower[self._rows] / self._kept_units, row_upper[self._rows] / self._kept_units
-        unit = 1.0 if self._has_integers else _variable_unit(lower, upper)
+        if self._has_integers:
+            # Whole numbers fix the unit, and a large count needs every bit.
+            return lower, upper, 1.0
+        unit = _variable_unit(lower, upper)
         lower /= unit
         upper /= unit
         return _shortened(lower), _shortened(upper), unit
@@ -66,10 +72,6 @@ class Scaling:
         duals = np.zeros(self._height)
         duals[self._rows] += scaled * self._dual_units
         return duals
-
-
-def numbered(name: str, size: int) -> Block:
-    return Block(name, size, ("index",), lambda: [(index,) for index in range(size)])
 
 
 def _variable_unit(lower: FloatArray, upper: FloatArray) -> float:

@@ -7,7 +7,19 @@ from typing import Any
 import numpy as np
 
 from wcmdp_backends.contract import Abilities, Availability, Backend, Options
-from wcmdp_backends.program import FloatArray, Program, Session, Solution, SolverError, Status
+from wcmdp_backends.program import (
+    INFEASIBLE,
+    OUT_OF_TIME,
+    UNBOUNDED,
+    FloatArray,
+    Program,
+    Session,
+    Solution,
+    SolverError,
+    Status,
+)
+
+FIXED_SETTINGS = {"output_flag": False, "small_matrix_value": 1e-12}
 
 
 class Highs(Backend):
@@ -26,14 +38,20 @@ class Highs(Backend):
         return _HighsSession(program, options)
 
 
-def highs_settings(options: Options) -> dict[str, Any]:
-    return {
-        "output_flag": False,
-        "small_matrix_value": 1e-12,
-        "mip_rel_gap": options.mip_gap,
-        # The first solve in a thread fixes the size of its pool; 0 accepts whatever pool there is.
-        "threads": options.threads or 0,
-    }
+def deadline(highs: Any, options: Options, is_linear: bool) -> float:
+    """The `time_limit` for the next solve. The simplex method's clock runs on from solve to solve."""
+    if options.time_limit is None:
+        return np.inf
+    return options.time_limit + (highs.getRunTime() if is_linear else 0.0)
+
+
+def make_room_for_threads(highs: Any, options: Options) -> None:
+    """The first solve in a thread fixes the size of its pool, and HiGHS refuses to solve with another size.
+
+    With no `threads` option, any pool will do.
+    """
+    if options.threads is not None:
+        highs.resetGlobalScheduler(True)
 
 
 class _HighsSession:
@@ -46,7 +64,8 @@ class _HighsSession:
         self._is_linear = program.integer is None
         self._basis = None
         self._lower, self._upper = program.row_lower, program.row_upper
-        for key, value in highs_settings(options).items():
+        settings = {**FIXED_SETTINGS, "mip_rel_gap": options.mip_gap, "threads": options.threads or 0}
+        for key, value in settings.items():
             self._highs.setOptionValue(key, value)
         matrix, width = program.matrix, len(program.objective)
         sizes = (width, len(self._lower), len(matrix.values))
@@ -66,23 +85,19 @@ class _HighsSession:
         if self._basis is not None:
             highs.setBasis(self._basis)
         if self._options.time_limit is not None:
-            # The simplex method's clock runs on over all the solves of one model.
-            spent = highs.getRunTime() if self._is_linear else 0.0
-            highs.setOptionValue("time_limit", spent + self._options.time_limit)
+            highs.setOptionValue("time_limit", deadline(highs, self._options, self._is_linear))
         status = self._run()
         if status not in (self._statuses.kOptimal, self._statuses.kTimeLimit):
             status = self._run_afresh_without_presolve()
         return self._solution(status)
 
     def _run(self) -> Any:
+        make_room_for_threads(self._highs, self._options)
         self._highs.run()
-        if self._options.threads and self._highs.getModelStatus() == self._statuses.kNotset:
-            self._highs.resetGlobalScheduler(True)
-            self._highs.run()
         return self._highs.getModelStatus()
 
     def _run_afresh_without_presolve(self) -> Any:
-        """Presolve can call a feasible program infeasible, and a warm start can run into numerical trouble."""
+        """Presolve can call a feasible program infeasible, and a warm start can meet numerical trouble."""
         self._highs.clearSolver()
         self._highs.setOptionValue("presolve", "off")
         status = self._run()
@@ -91,7 +106,9 @@ class _HighsSession:
 
     def _solution(self, status: Any) -> Solution:
         if status == self._statuses.kInfeasible:
-            return Solution(Status.INFEASIBLE, message="the program is infeasible")
+            return INFEASIBLE
+        if status == self._statuses.kUnbounded:
+            return UNBOUNDED
         point = self._highs.getSolution()
         if status == self._statuses.kOptimal:
             if self._basis is None and self._is_linear:
@@ -100,10 +117,9 @@ class _HighsSession:
         if status != self._statuses.kTimeLimit:
             reason = self._highs.modelStatusToString(status).lower()
             return Solution(Status.FAILED, message=f"HiGHS stopped with the status '{reason}'")
-        message = "the time limit was reached"
         if point.value_valid and not self._is_linear:
-            return Solution(Status.FEASIBLE, values=_array(point.col_value), message=message)
-        return Solution(Status.FAILED, message=message)
+            return OUT_OF_TIME._replace(status=Status.FEASIBLE, values=_array(point.col_value))
+        return OUT_OF_TIME
 
 
 def _array(numbers: list[float]) -> FloatArray:

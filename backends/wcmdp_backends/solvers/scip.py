@@ -1,0 +1,39 @@
+"""SCIP through Pyomo's interface to pyscipopt, which returns no duals."""
+
+from __future__ import annotations
+
+from types import MappingProxyType
+from typing import Any
+
+from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
+
+from wcmdp_backends.contract import Abilities, Availability, Options
+from wcmdp_backends.pyomo_bridge import Driver, Instance, ModernDriver, PyomoBackend
+
+
+class Scip(PyomoBackend):
+    abilities = Abilities(integers=True)
+    requirements = (*PyomoBackend.requirements, "pyscipopt>=5.5")
+    install = "pip install pyscipopt"
+
+    def probe(self) -> Availability:
+        try:
+            import pyscipopt
+        except ImportError:
+            return Availability(False, "pyscipopt is not installed")
+        if not ScipDirect().available():
+            return Availability(False, f"pyscipopt {pyscipopt.__version__} is too old for Pyomo")
+        return Availability(True, f"pyscipopt {pyscipopt.__version__}")
+
+    def driver(self, instance: Instance, options: Options) -> Driver:
+        return _ScipDriver(instance, options)
+
+
+class _ScipDriver(ModernDriver):
+    without_presolve = MappingProxyType({"presolving/maxrounds": 0})
+
+    def solver(self) -> Any:
+        return ScipDirect()
+
+    def settings(self) -> dict[str, Any]:
+        return {"display/verblevel": 0}
