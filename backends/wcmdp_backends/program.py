@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple, Protocol
 
@@ -54,6 +54,12 @@ class Matrix(NamedTuple):
         """The column of each value."""
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
+    def transposed(self, height: int) -> Matrix:
+        """The same entries by rows, for a matrix with `height` rows."""
+        order = np.argsort(self.rows, kind="stable")
+        starts = np.searchsorted(self.rows[order], np.arange(height + 1))
+        return Matrix(starts, self.columns()[order], self.values[order])
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -70,6 +76,12 @@ class Program:
     offset: float = 0.0
     integer: BoolArray | None = None
     """Which variables must be whole, if any."""
+
+    def minimized(self) -> Program:
+        """The same program as a minimisation. A maximum becomes its negative."""
+        if not self.maximize:
+            return self
+        return replace(self, maximize=False, objective=-self.objective, offset=-self.offset)
 
 
 class Status(Enum):

@@ -30,9 +30,8 @@ def to_pyomo(program: Program) -> Any:
     rows = (_relation(body, *end) for body, end in zip(row_sums(program, variables), ends, strict=True))
     for block in program.constraints:
         index = _index(model, block)
-        members = dict(zip(index[0] if index else [None], rows, strict=False))
-        constraint = pyo.Constraint(*index, rule=members if index else members[None], doc=_signature(block))
-        model.add_component(block.name, constraint)
+        members = dict(zip(index, rows, strict=False))
+        model.add_component(block.name, pyo.Constraint(index, rule=members, doc=_signature(block)))
     return model
 
 
@@ -43,11 +42,8 @@ def weighted_sum(weights: FloatArray, variables: Sequence[Any]) -> Any:
 
 def row_sums(program: Program, variables: Sequence[Any]) -> list[Any]:
     """The expression of each row. Pyomo refuses an empty sum, so that is written as 0 times a variable."""
-    matrix = program.matrix
-    order = np.argsort(matrix.rows, kind="stable")
-    entries = zip(matrix.values[order].tolist(), matrix.columns()[order].tolist(), strict=True)
-    terms = [MonomialTermExpression((value, variables[column])) for value, column in entries]
-    starts = np.searchsorted(matrix.rows[order], np.arange(len(program.row_lower) + 1)).tolist()
+    starts, columns, values = (array.tolist() for array in program.matrix.transposed(len(program.row_lower)))
+    terms = [MonomialTermExpression((a, variables[j])) for a, j in zip(values, columns, strict=True)]
     nothing = MonomialTermExpression((0, variables[0]))
     return [LinearExpression(terms[start:stop] or [nothing]) for start, stop in pairwise(starts)]
 
@@ -63,11 +59,10 @@ def _relation(body: Any, lower: float, upper: float) -> Any:
 def _add_index_sets(model: Any, blocks: Sequence[Block]) -> None:
     axes: dict[str, dict[object, None]] = {}
     for block in blocks:
-        if block.axes:
-            labels = block.labels()
-            model.add_component(f"{block.name}_index", pyo.Set(initialize=labels, dimen=len(block.axes)))
-            for axis, values in zip(block.axes, zip(*labels, strict=True), strict=False):
-                axes.setdefault(axis, {}).update(dict.fromkeys(values))
+        labels = block.labels()
+        model.add_component(f"{block.name}_index", pyo.Set(initialize=labels, dimen=len(block.axes)))
+        for axis, values in zip(block.axes, zip(*labels, strict=True), strict=False):
+            axes.setdefault(axis, {}).update(dict.fromkeys(values))
     taken = {"objective", *(block.name for block in blocks)}
     for axis, members in axes.items():
         name = f"{axis}_values" if axis in taken or hasattr(model, axis) else axis
@@ -77,7 +72,7 @@ def _add_index_sets(model: Any, blocks: Sequence[Block]) -> None:
 def _add_variables(model: Any, program: Program) -> list[Any]:
     variables: list[Any] = []
     for block in program.variables:
-        component = pyo.Var(*_index(model, block), domain=pyo.NonNegativeReals, doc=_signature(block))
+        component = pyo.Var(_index(model, block), domain=pyo.NonNegativeReals, doc=_signature(block))
         model.add_component(block.name, component)
         variables += component.values()
     for column in np.flatnonzero(program.integer) if program.integer is not None else ():
@@ -85,8 +80,8 @@ def _add_variables(model: Any, program: Program) -> list[Any]:
     return variables
 
 
-def _index(model: Any, block: Block) -> list[Any]:
-    return [model.component(f"{block.name}_index")] if block.axes else []
+def _index(model: Any, block: Block) -> Any:
+    return model.component(f"{block.name}_index")
 
 
 def _signature(block: Block) -> str:

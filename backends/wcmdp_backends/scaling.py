@@ -18,6 +18,9 @@ _LARGEST_COST = 4096.0
 # The largest end that forces a row away from 0 lands in [2^10, 2^13).
 _END_EXPONENT, _END_OCTAVES = 13, 3
 _DROPPED_BITS = 9
+# A limit is dwarfed if it lets under this share of the arms have the largest use.
+_SMALL_SHARE = 1e-3
+_WIDEST_ROW = 1e9
 
 
 class Scaling:
@@ -25,13 +28,11 @@ class Scaling:
 
     def __init__(self, program: Program) -> None:
         matrix = program.matrix
-        largest = np.zeros(len(program.row_lower))
-        np.maximum.at(largest, matrix.rows, np.abs(matrix.values))
-        kept = (largest > 0) & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
+        self.row_units = _row_units(program)
+        """(row,) 0 for a row with no coefficient."""
+        kept = (self.row_units > 0) & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
         self._height = len(kept)
         self._rows = slice(None) if kept.all() else np.flatnonzero(kept)
-        self.row_units: FloatArray = largest
-        """(row,) 0 for a row with no coefficient."""
         self._kept_units = self.row_units[self._rows]
         cost_unit = np.abs(program.objective).max(initial=0.0) or 1.0
         sign = -1.0 if program.maximize else 1.0
@@ -72,6 +73,20 @@ class Scaling:
         duals = np.zeros(self._height)
         duals[self._rows] += scaled * self._dual_units
         return duals
+
+
+def _row_units(program: Program) -> FloatArray:
+    """The largest coefficient of each row, unless it dwarfs the row's limit and would hide the others."""
+    rows, values, upper = program.matrix.rows, program.matrix.values, program.row_upper
+    largest, least = np.zeros(len(upper)), np.full(len(upper), np.inf)
+    np.maximum.at(largest, rows, np.abs(values))
+    np.minimum.at(least, rows, values)
+    filled = largest > 0
+    size = (np.maximum(program.row_lower, -upper)[filled] / largest[filled]).max(initial=0.0)
+    if size == 0:
+        return largest
+    affordable = np.maximum(upper / (size * _SMALL_SHARE), np.maximum(least, largest / _WIDEST_ROW))
+    return np.where(least > 0, np.minimum(affordable, largest), largest)
 
 
 def _variable_unit(lower: FloatArray, upper: FloatArray) -> float:

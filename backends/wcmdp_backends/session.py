@@ -22,10 +22,11 @@ from wcmdp_backends.program import (
 )
 from wcmdp_backends.registry import backend
 from wcmdp_backends.scaling import Scaling
+from wcmdp_backends.verification import Verifier, refuse_bad_numbers
 
-# A row may miss by this much in scaled units, plus this share of its terms. Solvers' own limits are lower.
-_ABSOLUTE_SLACK, _RELATIVE_SLACK = 1e-5, 1e-6
-_WHOLE_SLACK = 1e-4
+# In a row's units: ever further past the solvers' tolerances.
+_MARGINS = (2e-6, 2e-5, 1e-3, 0.1)
+_WITH_POINT = (Status.OPTIMAL, Status.FEASIBLE)
 
 
 def open_session(program: Program, name: str, options: Mapping[str, Any] = {}) -> VerifiedSession:
@@ -39,8 +40,8 @@ class VerifiedSession:
     def __init__(self, program: Program, name: str, solver: Backend, options: Options) -> None:
         refuse_bad_numbers(program)
         self._program, self._name, self._solver, self._options = program, name, solver, options
-        self._columns = program.matrix.columns()
         self._scaling = Scaling(program)
+        self._verifier = Verifier(program, self._scaling.row_units)
         self._integer = self._scaling.scaled.integer
         if self._integer is not None and not solver.abilities.integers:
             raise SolverError(f"{name} cannot solve for whole numbers", "choose one that can, such as highs")
@@ -54,24 +55,48 @@ class VerifiedSession:
         if not (row_lower <= row_upper).all():
             refuse_bad_numbers(replace(self._program, row_lower=row_lower, row_upper=row_upper))
             return INFEASIBLE
+        if self._integer is not None:
+            return self._solve_in_whole_numbers(row_lower, row_upper)
+        found = self._solve(row_lower, row_upper)
+        if not duals or found.status is not Status.OPTIMAL:
+            return Solution(found.status, found.objective, found.values, None, found.message)
+        priced = self._solve_dual(row_lower, row_upper) if found.duals is None else found
+        if priced.duals is None:
+            return Solution(Status.FAILED, message=f"no prices were found: {priced.message}")
+        return Solution(Status.OPTIMAL, found.objective, found.values, self._scaling.duals(priced.duals))
+
+    def _solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        """Any duals are still those of the scaled program."""
         lower, upper, unit = self._scaling.ends(row_lower, row_upper)
         found = self._ask_solver(lower, upper)
-        if found.status not in (Status.OPTIMAL, Status.FEASIBLE):
+        if found.status not in _WITH_POINT:
             return Solution(found.status, message=found.message)
         values = np.maximum(found.values, 0.0) * unit
-        fault = self._fault(values, row_lower, row_upper, unit)
-        if fault:
+        fault = self._verifier.fault(values, row_lower, row_upper, unit)
+        if fault is not None:
             return fault
         if self._integer is not None:
             values[self._integer] = np.rint(values[self._integer])
         objective = float(self._program.objective @ values) + self._program.offset
-        if not duals or self._integer is not None or found.status is not Status.OPTIMAL:
-            return Solution(found.status, objective, values, None, found.message)
-        if found.duals is None:
-            found = self._solve_dual(lower, upper)
-        if found.duals is None:
-            return Solution(Status.FAILED, message=f"no prices were found: {found.message}")
-        return Solution(Status.OPTIMAL, objective, values, self._scaling.duals(found.duals))
+        return Solution(found.status, objective, values, found.duals, found.message)
+
+    def _solve_in_whole_numbers(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        """Within its tolerance a solver may overspend ten million by 1. Then it is given a lower limit."""
+        lower, upper = row_lower, row_upper
+        for margin in _MARGINS:
+            found = self._solve(lower, upper)
+            if found.status not in _WITH_POINT:
+                if lower is row_lower:
+                    return found
+                break
+            overshoot = self._verifier.overshoot(found.values, row_lower, row_upper)
+            if not overshoot.any():
+                return found._replace(duals=None)
+            step = margin * self._scaling.row_units
+            lower, upper = lower + step * (overshoot < 0), upper - step * (overshoot > 0)
+            if (lower > upper).any():
+                break
+        return Solution(Status.FAILED, message="its whole numbers keep the rows only to within its tolerance")
 
     def _ask_solver(self, lower: FloatArray, upper: FloatArray) -> Solution:
         try:
@@ -79,40 +104,17 @@ class VerifiedSession:
         except SolverError:
             raise
         except Exception as error:
-            return Solution(Status.FAILED, message=f"{self._name} stopped with an error: {error}")
-        has_point = found.status in (Status.OPTIMAL, Status.FEASIBLE)
-        if has_point and (np.shape(found.values) != self._program.objective.shape):
-            return Solution(Status.FAILED, message=f"{self._name} did not return a value for each variable")
+            return Solution(Status.FAILED, message=f"it stopped with an error: {error}")
+        if found.status in _WITH_POINT and len(found.values) != len(self._program.objective):
+            return Solution(Status.FAILED, message="it did not return a value for each variable")
         return found
 
-    def _solve_dual(self, lower: FloatArray, upper: FloatArray) -> Solution:
+    def _solve_dual(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        lower, upper, _ = self._scaling.ends(row_lower, row_upper)
         dual = DualProgram(replace(self._scaling.scaled, row_lower=lower, row_upper=upper))
         session = VerifiedSession(dual.program, self._name, self._solver, self._options)
         found = session.solve(dual.program.row_lower, dual.program.row_upper, duals=False)
         return found._replace(duals=dual.duals(found.values)) if found.status is Status.OPTIMAL else found
-
-    def _fault(
-        self, values: FloatArray, lower: FloatArray, upper: FloatArray, unit: float
-    ) -> Solution | None:
-        """Check the solver's point against the original arrays."""
-        matrix = self._program.matrix
-        if self._integer is not None:
-            whole = values[self._integer]
-            if np.abs(whole - np.rint(whole)).max() > _WHOLE_SLACK:
-                return Solution(Status.FAILED, message=f"{self._name} returned fractions for whole numbers")
-        terms = matrix.values * values[self._columns]
-        activity = np.bincount(matrix.rows, terms, len(lower))
-        miss = np.maximum(lower - activity, activity - upper)
-        slack = self._scaling.row_units * (_ABSOLUTE_SLACK * unit)
-        if (miss <= slack).all():
-            return None
-        broken = ~(miss <= slack + _RELATIVE_SLACK * np.bincount(matrix.rows, np.abs(terms), len(lower)))
-        if not broken.any():
-            return None
-        if (broken & (self._scaling.row_units == 0)).any():
-            return Solution(Status.INFEASIBLE, message="a row with no variable cannot reach its limit")
-        message = f"the answer of {self._name} breaks a row by {miss[broken].max():.3g}"
-        return Solution(Status.FAILED, message=f"{message}: the program's numbers may span too wide a range")
 
 
 class _Unconstrained:
@@ -141,14 +143,3 @@ def _open(program: Program, name: str, solver: Backend, options: Options) -> Ses
         raise
     except Exception as error:
         raise SolverError(f"{name} could not take the program: {error}") from error
-
-
-def refuse_bad_numbers(program: Program) -> None:
-    faults = {
-        "its objective": not (np.isfinite(program.objective).all() and np.isfinite(program.offset)),
-        "its coefficients": not np.isfinite(program.matrix.values).all(),
-        "its rows' ends": not ((program.row_lower < np.inf) & (program.row_upper > -np.inf)).all(),
-    }
-    for part, is_faulty in faults.items():
-        if is_faulty:
-            raise SolverError(f"the program '{program.name}' has NaN or an infinity in {part}")

@@ -6,12 +6,13 @@ import io
 import threading
 from abc import abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
 from pyomo.common import tee
 from pyomo.common.enums import CaptureOutputMode
+from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 
 from wcmdp_backends.contract import Backend, Options
@@ -82,10 +83,11 @@ class _PyomoSession:
 
 
 def _solve_with_second_try(driver: Driver) -> Solution:
-    """Presolve can call a feasible program infeasible."""
+    """Presolve can call a feasible program infeasible, and GLPK's can crash."""
     with using_pyomo(capture=not driver.is_quiet):
-        found = driver.solve(driver.settings())
-        is_settled = found.status in (Status.OPTIMAL, Status.FEASIBLE) or found is OUT_OF_TIME
-        if is_settled or not driver.without_presolve:
-            return found
+        if driver.without_presolve:
+            with suppress(ApplicationError):
+                found = driver.solve(driver.settings())
+                if found.status in (Status.OPTIMAL, Status.FEASIBLE) or found is OUT_OF_TIME:
+                    return found
         return driver.solve({**driver.settings(), **driver.without_presolve})

@@ -60,10 +60,13 @@ def _with_all_digits(text: str, binary: bytes) -> str:
 
 class _CbcDriver(LegacyDriver):
     has_duals = True
-    without_presolve = MappingProxyType({"presolve": "off", "preprocess": "off"})
+    without_presolve = MappingProxyType({"presolve": "off", "preprocess": "off", "primalTolerance": 1e-7})
 
     def settings(self) -> dict[str, Any]:
         settings: dict[str, Any] = {"ratioGap": self.options.mip_gap}
+        if self.is_linear:
+            # By default it may leave a variable at -1e-11, which a large coefficient makes matter.
+            settings["primalTolerance"] = 1e-9
         if self.options.time_limit is not None:
             settings |= {"seconds": self.options.time_limit, "timeMode": "elapsed"}
         if self.options.threads is not None and self.options.threads > 1:

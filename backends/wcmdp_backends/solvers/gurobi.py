@@ -41,7 +41,7 @@ class Gurobi(PyomoBackend):
         except gurobipy.GurobiError as error:
             return Availability(False, f"gurobipy is installed, but has no valid licence ({error})")
         limit = f"; its licence allows {_LIMIT}" if is_limited else ""
-        return Availability(True, f"Gurobi {gurobipy.__version__}{limit}")
+        return Availability(True, f"Gurobi {gurobipy.GRB.VERSION_MAJOR}.{gurobipy.GRB.VERSION_MINOR}{limit}")
 
     def open(self, program: Program, options: Options) -> Session:
         lower, upper = program.row_lower, program.row_upper

@@ -71,7 +71,7 @@ class _HighsSession:
         sizes = (width, len(self._lower), len(matrix.values))
         form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
         columns = (program.objective, np.zeros(width), np.full(width, np.inf))
-        integer = np.zeros(width) if program.integer is None else program.integer
+        integer = (np.zeros(width) if program.integer is None else program.integer).astype(np.int32)
         passed = self._highs.passModel(*sizes, *form, *columns, self._lower, self._upper, *matrix, integer)
         if passed == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS refused the program '{program.name}'")

@@ -29,11 +29,23 @@ class Scip(PyomoBackend):
         return _ScipDriver(instance, options)
 
 
+class _Interface(ScipDirect):  # type: ignore[misc]
+    def _add_constraints(self, cons: list[Any]) -> None:
+        # Pyomo sets options after the rows are in: too late to keep their small coefficients.
+        self._solver_model.setParam("numerics/epsilon", 1e-12)
+        super()._add_constraints(cons)
+
+    def _set_objective(self, objective: Any) -> None:
+        # Pyomo would make a row of the objective, and so hold it to the rows' absolute tolerance.
+        self._solver_model.setObjective(self._expr_visitor.walk_expression(objective.expr))
+        self._objective = objective
+
+
 class _ScipDriver(ModernDriver):
     without_presolve = MappingProxyType({"presolving/maxrounds": 0})
 
     def solver(self) -> Any:
-        return ScipDirect()
+        return _Interface()
 
     def settings(self) -> dict[str, Any]:
-        return {"display/verblevel": 0}
+        return {"display/verblevel": 0, "numerics/feastol": 1e-7}
