@@ -70,8 +70,10 @@ class Grid:
     def widths(self, rows: IntArray) -> IntArray:
         return self.firsts[rows + 1] - self.firsts[rows]
 
-    def filled_rows(self) -> IntArray:
-        return np.flatnonzero(np.logical_or.reduceat(self.ends > self.starts, self.firsts[:-1]))
+    def content_rows(self) -> IntArray:
+        """The rows that are not empty, less the closing fence of a table that was copied from a page."""
+        rows = np.flatnonzero(np.logical_or.reduceat(self.ends > self.starts, self.firsts[:-1]))
+        return rows[:-1] if len(rows) > 1 and self.row(rows[-1]) == ["```"] else rows
 
     def row(self, row: int) -> list[str]:
         cells = slice(self.firsts[row], self.firsts[row + 1])
@@ -79,17 +81,18 @@ class Grid:
         spans = zip(self.starts[cells].tolist(), self.ends[cells].tolist(), strict=True)
         return [self.codes[start:end].tobytes().decode(encoding) for start, end in spans]
 
-    def characters(self, rows: IntArray, columns: IntArray | int) -> Codes:
-        """(cell, position) The cells at `rows` and `columns`. One past the end of its row is empty."""
+    def characters(self, rows: IntArray, columns: IntArray | int, widest: int | None = None) -> Codes:
+        """(cell, position) The cells at `rows` and `columns`, cut at `widest`. Absent ones are empty."""
         present = columns < self.widths(rows)
         cells = self.firsts[rows] + columns * present
         starts = self.starts[cells]
-        lengths = (self.ends[cells] - starts) * present
+        lengths = ((self.ends[cells] - starts) * present).clip(0, widest)
         width = int(lengths.max(initial=1))
         if width > 64:
             longest = f"row {rows[lengths.argmax()] + 1:,} has a cell of {width:,} characters"
             DATA_BYTES.check(4 * width * len(rows), f"a column of {self.name} would take", longest)
-        padded = np.append(self.codes, np.zeros(width, dtype=self.codes.dtype))
+        overrun = max(0, starts.max(initial=0) + width - len(self.codes))
+        padded = np.pad(self.codes, (0, overrun)) if overrun else self.codes
         characters = sliding_window_view(padded, width)[starts]
         if lengths.min(initial=width) < width:
             characters *= np.arange(width) < lengths[:, None]

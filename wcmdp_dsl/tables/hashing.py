@@ -1,4 +1,4 @@
-"""Grouping and looking up a million texts by sorting integers, which is far quicker than sorting text.
+"""Grouping, finding and ordering a million texts by sorting integers, far quicker than sorting text.
 
 Every answer is verified, so two texts with one hash cost time and never a wrong result.
 """
@@ -46,6 +46,15 @@ def first_repeat(texts: StrArray) -> IntArray:
     return np.flatnonzero(repeated & (groups == groups[repeated.argmax()]))
 
 
+def natural_order(texts: StrArray, groups: IntArray) -> IntArray:
+    """The order by `groups`, then by length, then by text, which puts `cab-9` before `cab-10`."""
+    characters = as_characters(texts)
+    narrow = characters.astype(">u1" if characters.max(initial=0) < 256 else ">u4")
+    words = np.zeros((len(texts), -(-narrow.shape[1] * narrow.itemsize // 8)), dtype=">u8")
+    words.view(narrow.dtype)[:, : narrow.shape[1]] = narrow
+    return np.lexsort((*words.T[::-1].astype(np.uint64), np.strings.str_len(texts), groups))
+
+
 def _hashes(characters: Codes) -> NDArray[np.uint64]:
     weights = np.cumprod(np.full(characters.shape[1], 0x9E3779B97F4A7C15, dtype=np.uint64))
-    return np.einsum("rk,k->r", characters, weights, dtype=np.uint64)
+    return np.einsum("rk,k->r", characters, weights).astype(np.uint64, copy=False)

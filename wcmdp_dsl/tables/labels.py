@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from wcmdp_dsl.model import FloatArray, IntArray, StrArray, Value
-from wcmdp_dsl.tables.grid import SPACES, as_characters
+from wcmdp_dsl.tables.grid import SPACES
 from wcmdp_dsl.tables.hashing import group_texts, look_up
-from wcmdp_dsl.tables.marks import settled_values
-from wcmdp_dsl.tables.numerals import Numerals
+from wcmdp_dsl.tables.marks import lone_values
 
 
 def fold(text: str) -> str:
@@ -41,10 +40,7 @@ def match_labels(
         missed = missed[found[missed] < 0]
     if len(missed) and not isinstance(labels, np.ndarray):
         found[missed] = _match_numbers(
-            settled_values(Numerals(as_characters(texts)), ",")[missed]
-            if numbers is None
-            else numbers[missed],
-            labels,
+            lone_values(texts[missed]) if numbers is None else numbers[missed], labels
         )
     return found
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from wcmdp_dsl.model import FloatArray
+from wcmdp_dsl.model import FloatArray, StrArray
+from wcmdp_dsl.tables.grid import Codes, as_characters, as_text
 from wcmdp_dsl.tables.numerals import Numerals
 
 
@@ -29,8 +30,14 @@ def settled_values(
     return numerals.values({".": mark, ",": mark})
 
 
-def why_no_number(text: str, numerals: Numerals) -> str:
-    """Why the cell `text`, whose `numerals` these are, has no value."""
+def lone_values(texts: StrArray) -> FloatArray:
+    """The values of texts that come from no file."""
+    return settled_values(Numerals(as_characters(texts)), None)
+
+
+def why_no_number(cell: Codes) -> str:
+    """Why the one `cell` (1, position) has no value."""
+    text, numerals = str(as_text(cell)[0]), Numerals(cell)
     shown = f"'{text}'" if len(text) <= 40 else f"'{text[:40]}…'"
     if not text:
         return "the cell is empty"

@@ -14,6 +14,9 @@ from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
 from wcmdp_dsl.tables.grid import Codes
 from wcmdp_dsl.tables.hashing import group_rows
 
+WIDEST_NUMBER = 128
+"""A cell of this many characters is text, whatever follows."""
+
 _PLAIN = "\0" + "0123456789.,+-e% '"
 _SPELLINGS = dict(
     zip("０１２３４５６７８９．，＋－％E−–’\xa0\u2009\u202f", "0123456789.,+-%e--'   ", strict=True)
@@ -59,7 +62,7 @@ class Numerals:
     @property
     def are_most(self) -> bool:
         """Whether numbers are at least half of the cells that are not empty."""
-        return 2 * self.count >= np.count_nonzero(self._plain[:, 0])
+        return 2 * self.count >= int(np.count_nonzero(self._plain[:, 0]))
 
     @property
     def proven_marks(self) -> set[str]:
@@ -91,7 +94,8 @@ class Numerals:
 
     def _numeric_shapes(self) -> Iterator[Shape]:
         plain = self._plain
-        candidates = np.flatnonzero((plain[:, 0] > ord(" ")) & (plain[:, 0] <= ord("9")))
+        possible = (plain[:, 0] > ord(" ")) & (plain[:, 0] <= ord("9"))
+        candidates = np.flatnonzero(possible & ~plain[:, WIDEST_NUMBER - 1 :].any(axis=1))
         plain = plain.take(candidates, axis=0)
         shapes = _TO_SHAPE[plain]
         # A leading zero stays, since 0,123 cannot be a number of thousands.

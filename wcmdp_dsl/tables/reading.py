@@ -13,19 +13,7 @@ from wcmdp_dsl.tables.sources import read_grid
 from wcmdp_dsl.tables.table import Table
 
 _HEADER_ROWS = 50
-_TOTALS = {
-    "total",
-    "totals",
-    "grand_total",
-    "sum",
-    "summe",
-    "gesamt",
-    "totale",
-    "totaal",
-    "итого",
-    "合計",
-    "合计",
-}
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totale", "totaal", "итого")
 
 
 def read_table(
@@ -33,17 +21,15 @@ def read_table(
 ) -> Table:
     """Read a CSV file or a workbook. The `expected` column names help to find the header, under any title."""
     grid = read_grid(
-        path, expected, lambda sheet: _find_header(sheet, sheet.filled_rows(), expected)[1], warnings
+        path, expected, lambda sheet: _find_header(sheet, sheet.content_rows(), expected)[1], warnings
     )
-    rows = grid.filled_rows()
+    rows = grid.content_rows()
     top, _ = _find_header(grid, rows, expected)
     header, rows = grid.row(rows[top]), rows[top + 1 :]
-    if len(rows) and grid.row(rows[-1]) == ["```"]:  # Copied from a page, with its code fence.
-        rows = rows[:-1]
     _refuse_long_rows(grid, header, rows)
     table = Table(grid, header, rows)
     if len(rows) > 2:
-        _refuse_totals(table, header, grid.row(rows[-1]))
+        _refuse_totals(table, grid.row(rows[-1]))
     return table
 
 
@@ -62,52 +48,46 @@ def _find_header(grid: Grid, rows: IntArray, expected: Sequence[str]) -> tuple[i
 
 def _refuse_long_rows(grid: Grid, header: Sequence[str], rows: IntArray) -> None:
     """A separator inside a cell shifts every cell after it, so that numbers land in the wrong columns."""
-    widths = grid.widths(rows)
-    long = rows[widths > len(header)]
+    long = rows[grid.widths(rows) > len(header)]
     if not len(long):
         return
     named = max(position for position, name in enumerate(header) if name) + 1
-    filled = np.append(0, np.cumsum(grid.ends > grid.starts))
-    shifted = filled[grid.firsts[long + 1]] > filled[grid.firsts[long] + named]
-    if grid.separator == "," and len(long) < len(rows):
-        # The cell pushed off the end may be an empty one. That is a risk only where two cells read as 8,5.
-        shifted |= _has_split_number(grid, long)
+    shifted = _any_between(grid.ends > grid.starts, grid.firsts[long] + named, grid.firsts[long + 1])
+    notes = [f"put a cell that has '{grid.separator}' in quotes, or give every column a name"]
+    if grid.separator == ",":
+        notes.insert(0, "a comma inside a number splits it in two: write 8.5 for 8,5, and 1200 for 1,200")
+        if len(long) < len(rows):
+            # The cell pushed off the end may be an empty one. That is a risk where two cells read as 8,5.
+            whole = _whole_numbers(grid)
+            shifted |= _any_between(whole[:-1] & whole[1:], grid.firsts[long], grid.firsts[long + 1] - 1)
     if shifted.any():
         row = long[shifted.argmax()]
-        repair = f"put a cell that has '{grid.separator}' in quotes, or give every column a name"
-        raise Error(
-            f"{grid.name}, row {row + 1}: there are {len(grid.row(row))} cells, and {len(header)} in the header",
-            *(["a decimal comma splits a number in two: write 8.5 for 8,5"] if grid.separator == "," else []),
-            repair,
-        )
+        counts = f"there are {len(grid.row(row))} cells, and {len(header)} in the header"
+        raise Error(f"{grid.name}, row {row + 1}: {counts}", *notes)
 
 
-def _has_split_number(grid: Grid, rows: IntArray) -> BoolArray:
-    def is_digit(positions: IntArray) -> BoolArray:
-        return (ord("0") <= grid.codes[positions]) & (grid.codes[positions] <= ord("9"))
-
-    filled = grid.ends > grid.starts
-    points = np.append(0, np.cumsum(~is_digit(np.arange(len(grid.codes)))))
-    whole = (
-        filled
-        & is_digit(grid.ends - 1)
-        & (points[grid.ends] == points[np.minimum(grid.starts + 1, grid.ends)])
-    )
-    whole &= is_digit(grid.starts) | (grid.codes[grid.starts] == ord("-"))
-    pairs = np.append(0, np.cumsum(whole[:-1] & whole[1:]))
-    return pairs[grid.firsts[rows + 1] - 1] > pairs[grid.firsts[rows]]
+def _whole_numbers(grid: Grid) -> BoolArray:
+    """(cell,) Whether it has digits and perhaps a minus sign, and nothing else."""
+    others = ((grid.codes < ord("0")) | (grid.codes > ord("9"))) & (grid.codes != ord("-"))
+    return (grid.ends > grid.starts) & ~_any_between(others, grid.starts, grid.ends)
 
 
-def _refuse_totals(table: Table, header: Sequence[str], last: Sequence[str]) -> None:
+def _any_between(marks: BoolArray, starts: IntArray, ends: IntArray) -> BoolArray:
+    before = np.append(0, np.cumsum(marks))
+    return before[ends] > before[starts]
+
+
+def _refuse_totals(table: Table, last: Sequence[str]) -> None:
     label = next((cell for cell in last if fold(cell).rstrip(":") in _TOTALS), None)
     if label is None:
         return
-    for column in table.columns:
-        if header.count(column) == 1:
-            numbers = table.numbers(column)
-            if numbers[-1] != 0 and abs(np.nansum(numbers[:-1]) - numbers[-1]) <= 1e-3 * abs(numbers[-1]):
-                raise Error(
-                    f"{table.describe_rows(np.array([len(table) - 1]))}: '{label}' looks like a row of totals",
-                    f"its {column} is the sum of the rows above",
-                    "remove the row; or if it is one like the others, move it up",
-                )
+    for column in (column for column in table.columns if table.columns.count(column) == 1):
+        numbers = table.numbers(column)
+        with np.errstate(all="ignore"):
+            is_sum = abs(np.nansum(numbers[:-1]) / numbers[-1] - 1) <= 1e-3
+        if is_sum:
+            raise Error(
+                f"{table.describe_rows(np.array([len(table) - 1]))}: '{label}' looks like a row of totals",
+                f"its {column} is the sum of the rows above",
+                "remove the row; or if it is one like the others, move it up",
+            )

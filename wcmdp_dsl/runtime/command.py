@@ -1,0 +1,136 @@
+"""One decision from file to file. `python CONTROLLER …` and `rmabc act CONTROLLER …` both come here."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from wcmdp_dsl.errors import Error, warn
+from wcmdp_dsl.runtime.controller import Controller
+from wcmdp_dsl.runtime.storage.layout import OWN_FILES
+from wcmdp_dsl.runtime.storage.loading import read_controller
+from wcmdp_dsl.runtime.storage.memory import encode_memory, read_memory
+from wcmdp_dsl.tables.atomic import staged_file, write_file, writing
+from wcmdp_dsl.tables.writing import encode_table
+
+HELP = {
+    "states": "A CSV or xlsx file with one row for each arm: its id and its state.",
+    "output": "Write the actions to this .csv, .tsv or .xlsx file, and not to standard output.",
+    "time": "The step, counted from 0. Required if the decision depends on it.",
+    "seed": "Where the policy's random draws start. An existing memory file carries on instead.",
+    "memory": "A file that keeps what the policy remembers between calls. It is made if absent.",
+    "raw": "Do not put an apostrophe before a cell that a spreadsheet would run as a formula.",
+    "explain": "Add the next-best action, and by how much it lost at the current prices.",
+    "debug": "Show the traceback of an error.",
+}
+
+
+def act_on_files(
+    directory: Path,
+    states: Path,
+    *,
+    output: Path | None,
+    time: int | None,
+    seed: int,
+    memory: Path | None,
+    raw: bool,
+    explain: bool,
+) -> None:
+    """Decide, and write the actions. Unless all goes well, the output and the memory stay as they were."""
+    output = None if output == Path("-") else output
+    model, recipe, checksum = read_controller(directory)
+    _refuse_overwriting(directory, states, output, memory)
+    controller = Controller(model, recipe)
+    controller.reset(seed)
+    if memory is None:
+        _ask_for_memory(controller)
+    elif os.path.exists(memory):  # noqa: PTH110 - Path.exists raises where it cannot look.
+        controller.memory = read_memory(memory, checksum)
+    actions = encode_table(controller.decide(states, time, explain), str(output or ""), raw)
+    with ExitStack() as pending:
+        if memory is not None:
+            pending.enter_context(staged_file(memory, encode_memory(controller.memory, checksum)))
+        if output is None:
+            _print(actions)
+        else:
+            write_file(output, actions)
+
+
+def main(directory: str | Path, argv: Sequence[str]) -> int:
+    """Run the controller in `directory` as a program, and give its exit status."""
+    options = _parse(Path(directory), argv)
+    debug = options.pop("debug")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+            act_on_files(Path(directory), **options)
+    except BrokenPipeError:
+        # Python would complain once more when it flushes on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except Exception as fault:
+        if debug:
+            raise
+        print(f"error: {fault if isinstance(fault, Error) else _unforeseen(fault)}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parse(directory: Path, argv: Sequence[str]) -> dict[str, Any]:
+    from argparse import ArgumentParser
+
+    parser = ArgumentParser(
+        prog=f"python {directory.name}".replace("%", "%%"),
+        description="Decide what each arm does at this step, within the budgets.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("states", type=Path, metavar="STATES", help=HELP["states"])
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=HELP["output"])
+    parser.add_argument("--time", type=int, metavar="T", help=HELP["time"])
+    parser.add_argument("--seed", type=int, default=0, metavar="K", help=HELP["seed"])
+    parser.add_argument("--memory", type=Path, metavar="FILE", help=HELP["memory"])
+    for flag in ("raw", "explain", "debug"):
+        parser.add_argument(f"--{flag}", action="store_true", help=HELP[flag])
+    return vars(parser.parse_args(argv))
+
+
+def _unforeseen(fault: Exception) -> Error:
+    if isinstance(fault, MemoryError):
+        return Error("there is not enough memory")
+    return Error(f"{type(fault).__name__}: {fault}", "this is a fault in rmabc; --debug shows where")
+
+
+def _ask_for_memory(controller: Controller) -> None:
+    if not controller.policy.remembers:
+        return
+    needs = f"the policy {controller.recipe.policy} needs to remember its earlier decisions"
+    repair = "pass --memory FILE, with the same file at every step; it is made at the first"
+    if controller.policy.follows_arms:
+        raise Error(needs, repair)
+    warn(f"{needs}, and without them starts afresh", repair)
+
+
+def _refuse_overwriting(directory: Path, states: Path, output: Path | None, memory: Path | None) -> None:
+    roles = {os.path.realpath(directory / name): "part of the controller" for name in OWN_FILES}
+    roles[os.path.realpath(states)] = "the states file"
+    for path, role in ((memory, "the memory file"), (output, "the output")):
+        if path is not None:
+            real = os.path.realpath(path)
+            if real in roles and not real.startswith("/dev/"):
+                raise Error(f"{path} is {roles[real]}, so it cannot also be {role}", "choose another name")
+            roles[real] = role
+
+
+def _print(data: bytes) -> None:
+    """As UTF-8, whatever the locale, so that ids come out as they went in."""
+    with writing("the actions to standard output"):
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+        else:
+            sys.stdout.write(data.decode())
+        sys.stdout.flush()

@@ -1,0 +1,53 @@
+"""A controller in a few plain facts, for its README and for notebooks."""
+
+from html import escape
+
+from wcmdp_dsl.errors import listing
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.runtime.recipe import Recipe
+
+
+def facts(model: Model, recipe: Recipe) -> dict[str, str]:
+    budgets = [model.budgets.describe(budget) for budget in range(len(model.budgets))]
+    varying = " (at step 0)" if len(model.budgets.lower) > 1 else ""
+    return {
+        "Model": model.name,
+        "Objective": str(model.objective),
+        "Arms": f"{model.arms:,}",
+        "Budgets": listing(budgets) + varying or "none",
+        "Policy": _with_reason(recipe.policy, recipe.policy_reason),
+        "Solver": _with_reason(recipe.solver, recipe.solver_reason) if recipe.solver else "none is needed",
+        **_certified(model, recipe),
+    }
+
+
+def as_html(model: Model, recipe: Recipe) -> str:
+    cell = 'style="text-align: left"'
+    rows = (
+        f"<tr><th {cell}>{name}</th><td {cell}>{escape(fact)}</td></tr>"
+        for name, fact in facts(model, recipe).items()
+    )
+    # The classes keep a notebook from reading text between dollar signs as mathematics.
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>Controller</caption>{"".join(rows)}</table>'
+    )
+
+
+def _with_reason(choice: object, reason: str) -> str:
+    return f"{choice}: {reason}" if reason else str(choice)
+
+
+def _certified(model: Model, recipe: Recipe) -> dict[str, str]:
+    certificate = recipe.certificate
+    period = (
+        " per unit of time" if model.clock_rate else " per step" * (model.objective.criterion == "average")
+    )
+    best = "earn more" if model.objective.sense == "maximize" else "cost less"
+    certified = {"Bound": f"{certificate.bound:.6g} per arm{period}; no policy can {best} on average"}
+    if certificate.value is not None:
+        interval = f" ± {certificate.ci95:.2g} (95% interval)" if certificate.ci95 else ""
+        method = f"; {certificate.method}" if certificate.method else ""
+        certified["This policy"] = f"{certificate.value:.6g}{interval}{method}"
+    if certificate.possible_gain is not None:
+        certified["Room to improve"] = f"at most {certificate.possible_gain:.3g} per arm{period}"
+    return certified
