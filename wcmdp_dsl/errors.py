@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Literal, NamedTuple
 
 _EXCERPT_WIDTH = 100
@@ -88,13 +90,30 @@ class RmabcWarning(UserWarning):
     """Something that the user should know, and that does not stop the work."""
 
 
+_listener: ContextVar[Callable[[Problem], object] | None] = ContextVar("listener", default=None)
+
+
 def warn(message: str, *notes: str) -> None:
     emit(Problem(message, None, notes, "warning"))
 
 
 def emit(problem: Problem) -> None:
-    """Raise `problem` as a Python warning, which the command line prints as it stands."""
-    warnings.warn(problem.render(), RmabcWarning, stacklevel=3)
+    """Raise `problem` as a Python warning, unless a caller has redirected warnings."""
+    listener = _listener.get()
+    if listener is None:
+        warnings.warn(problem.render(), RmabcWarning, stacklevel=3)
+    else:
+        listener(problem)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[Problem], object]) -> Iterator[None]:
+    """Redirect this thread's warnings."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def printable(text: str) -> str:

@@ -35,6 +35,14 @@ def of_cohorts(array: NDArray[Scalar], step: int, classes: IntArray, states: Int
     return now[classes if by_class else 0, :, states if by_state else 0]
 
 
+def of_entries(array: NDArray[Scalar], step: int, *indices: IntArray) -> NDArray[Scalar]:
+    """Read a compact array at triples of class, action and state: (entry,)."""
+    now = at_step(array, step)
+    if now.size == 1:
+        return np.full(len(indices[0]), now.flat[0])
+    return now[tuple(index if length > 1 else 0 for index, length in zip(indices, now.shape, strict=True))]
+
+
 def largest_remainder(shares: FloatArray, totals: IntArray) -> IntArray:
     """Split each of `totals` (row,) in proportion to `shares` (row, part). Ties go to the earlier part."""
     exact = shares / shares.sum(axis=1, keepdims=True) * totals[:, None]

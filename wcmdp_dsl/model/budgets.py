@@ -59,7 +59,7 @@ class Budgets:
     def signed(self, prices: FloatArray) -> FloatArray:
         """`prices` without any rounding error that would put a price on an open end."""
         prices = np.where(np.isfinite(self.upper[0]), prices, np.minimum(prices, 0.0))
-        return np.where(np.isfinite(self.lower[0]), prices, np.maximum(prices, 0.0))
+        return np.where(np.isfinite(self.lower[0]), prices, np.maximum(prices, 0.0)) + 0.0
 
 
 def with_whole_limits(budgets: Budgets, batches: Sequence[ArmBatch]) -> tuple[Budgets, list[Problem]]:

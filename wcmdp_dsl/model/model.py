@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcmdp_dsl.choices import Choice
-from wcmdp_dsl.errors import Problem
+from wcmdp_dsl.errors import Problem, listing
 from wcmdp_dsl.model.arms import ArmBatch
 from wcmdp_dsl.model.arrays import FloatArray, IntArray, Scalar
 from wcmdp_dsl.model.budgets import Budgets
 from wcmdp_dsl.model.objective import Objective
 from wcmdp_dsl.model.population import Population
+from wcmdp_dsl.tabular import Row, Tabular
 
 
 class Located(NamedTuple):
@@ -32,7 +33,7 @@ class Located(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Tabular):
     """Arms, budgets and an objective. Make one with `load`, `parse` or `from_arrays`.
 
     A step axis is longer than 1 only where the model reads `t`; it then has `objective.steps_that_count()`
@@ -86,6 +87,11 @@ class Model:
         return Population.from_counts(self.join([batch.start for batch in self.batches]))
 
     @cached_property
+    def terminal(self) -> FloatArray:
+        """(cell,) The reward of the state after the last step."""
+        return self.join([np.broadcast_to(batch.terminal, batch.start.shape) for batch in self.batches])
+
+    @cached_property
     def first_cells(self) -> IntArray:
         """(arm,) The cell of each arm's first state, with arms ordered by declaration, then class."""
         cells = np.empty(self.class_count, dtype=np.int64)
@@ -137,5 +143,24 @@ class Model:
                 classes = within // len(batch.states)
                 yield Located(number, batch, rows, classes, within - classes * len(batch.states))
 
+    def caption(self) -> str:
+        budgets = "1 budget" if len(self.budgets) == 1 else f"{len(self.budgets):,} budgets"
+        return (
+            f"{self.name}: {self.arms:,} {'arm' if self.arms == 1 else 'arms'}, {budgets}, {self.objective}"
+        )
+
+    def rows(self) -> list[Row]:
+        """One for each declaration of arms, or for each shape if its classes differ in shape."""
+        return [
+            {
+                "arm": batch.declaration.name,
+                "arms": int(batch.start.sum()),
+                "classes": batch.shape[0],
+                "states": len(batch.states),
+                "actions": listing(batch.actions),
+            }
+            for batch in self.batches
+        ]
+
     def __repr__(self) -> str:
-        return f"<Model {self.name}: {self.arms:,} arms, {len(self.budgets)} budgets, {self.objective}>"
+        return f"<Model {self.caption()}>"

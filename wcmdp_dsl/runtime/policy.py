@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population
 from wcmdp_dsl.runtime.recipe import Recipe
+from wcmdp_dsl.runtime.rounding import repair, round_decision
 
 
 class Policy(ABC):
@@ -30,6 +31,11 @@ class Policy(ABC):
         """Whether it uses `memory`."""
         return False
 
+    @property
+    def deterministic(self) -> bool:
+        """Whether a decision depends on the counts and the step alone, so that a simulator may reuse it."""
+        return False
+
     @abstractmethod
     def decide(self, menu: Menu, random: np.random.Generator) -> IntArray:
         """(cohort, action) How many arms of each cohort take each action."""
@@ -42,6 +48,31 @@ class Policy(ABC):
         """Start a new run."""
         self.memory = {}
         self.solves = 0
+
+    def rounded(
+        self, menu: Menu, fractional: FloatArray, random: np.random.Generator, method: str = "auto"
+    ) -> IntArray:
+        """A whole decision near `fractional` that keeps every budget."""
+        return round_decision(menu, fractional, self.recipe.guide, random, method, self.recipe.solver)
+
+    def repaired(self, menu: Menu, decision: IntArray, scores: FloatArray | None = None) -> IntArray:
+        """`decision`, with arms moved at the least loss of `scores` until it keeps every budget."""
+        if menu.keeps_budgets(decision):
+            return decision
+        return repair(
+            menu, decision, self.recipe.guide.scores(menu) if scores is None else scores, self.recipe.solver
+        )
+
+    def by_compiled_plan(self, menu: Menu) -> IntArray:
+        """Rank the actions by the compiled values, with the budgets priced as in the compiled plan."""
+        guide = self.recipe.guide
+        scores = guide.scores(menu)
+        # Arms at the margin gain nothing at the full price. A slightly lower one lets them use the budgets
+        # up.
+        eager = np.where(menu.allowed, 0.999 * scores + 0.001 * guide.action_values(menu), -np.inf)
+        decision = np.zeros(menu.shape, dtype=np.int64)
+        decision[np.arange(len(scores)), eager.argmax(axis=1)] = menu.population.counts
+        return self.repaired(menu, decision, scores)
 
     def act(self, population: Population, step: int, random: np.random.Generator) -> IntArray:
         """`decide`, and refuse to pass on a decision that breaks a budget or a `when`."""

@@ -1,0 +1,1 @@
+"""The functions behind `import wcmdp_dsl`, which the command line calls too."""

@@ -1,0 +1,47 @@
+"""A model's programs, for a modeller or another solver."""
+
+from typing import Any
+
+from wcmdp_backends import Program
+from wcmdp_dsl import limits
+from wcmdp_dsl.api.arguments import require_model
+from wcmdp_dsl.compiler.horizon import choose_horizon
+from wcmdp_dsl.errors import Error, did_you_mean
+from wcmdp_dsl.formulations.horizon import HorizonProgram
+from wcmdp_dsl.formulations.plans import Window
+from wcmdp_dsl.formulations.relaxation import Relaxation
+from wcmdp_dsl.model import Model, at_step
+
+FORMS = ("fluid", "horizon", "milp")
+
+
+def to_pyomo(model: Model, form: str = "fluid", horizon: int | None = None, solver: str | None = None) -> Any:
+    """A Pyomo `ConcreteModel`, in the model's own names. `y` counts arms; the objective is per arm.
+
+    `fluid` has the bound as its optimum. `horizon` plans `horizon` steps from the model's start, and values
+    the state after them by μ, which `solver` finds. `milp` is `horizon` with whole numbers at the first step.
+    """
+    from wcmdp_backends import pyomo_view
+
+    return pyomo_view.to_pyomo(program_of(model, form, horizon, solver))
+
+
+def program_of(model: Model, form: str, horizon: int | None = None, solver: str | None = None) -> Program:
+    relaxation = Relaxation(require_model(model), solver)
+    if form not in FORMS:
+        raise Error(
+            f"there is no form '{form}'", f"the forms are {', '.join(FORMS)}", *did_you_mean(str(form), FORMS)
+        )
+    if form == "fluid":
+        if horizon is not None:
+            raise Error("the form fluid takes no horizon", "the forms horizon and milp do")
+        return relaxation.program()
+    if horizon is not None and (not isinstance(horizon, int) or horizon < 1):
+        raise Error(f"the horizon must be a whole number of steps, at least 1, not {horizon}")
+    steps = horizon or model.objective.horizon or choose_horizon(relaxation).steps
+    steps = min(steps, model.objective.horizon or steps)
+    limits.STEPS.check(steps, "the horizon has")
+    terminal = (
+        model.terminal if steps == model.objective.horizon else at_step(relaxation.guide.values, steps - 1)
+    )
+    return HorizonProgram(model, Window(0, steps, terminal), whole_first_step=form == "milp").program

@@ -1,0 +1,122 @@
+"""Policies' values, by simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from wcmdp_dsl import simulation
+from wcmdp_dsl.api.arguments import require_model
+from wcmdp_dsl.compiler.registry import checked_policy, make_recipe, policy_names
+from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure
+from wcmdp_dsl.formulations.relaxation import Relaxation
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.runtime.controller import Controller
+from wcmdp_dsl.simulation import Effort, Result
+from wcmdp_dsl.tabular import Row, Tabular, show
+
+_ONLY_BY_NAME = {"tuned": "it is a race among the others, so it runs only when it is named"}
+
+
+class Skipped(NamedTuple):
+    policy: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Tabular):
+    model: Model
+    bound: float
+    results: list[Result]
+    skipped: list[Skipped]
+    effort: Effort
+
+    def caption(self) -> str:
+        return f"{self.model.caption()}; the bound is {show(self.bound)} an arm"
+
+    def rows(self) -> list[Row]:
+        return [row for result in self.results for row in result.rows()]
+
+
+def simulate(
+    model: Model | Controller,
+    policy: str | None = None,
+    *,
+    solver: str | None = None,
+    steps: float | None = None,
+    warmup: float | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> Result:
+    """Estimate the value of a policy on `model`, or of a controller on its own model.
+
+    `steps` are measured after `warmup`; in continuous time both are units of time. The result depends on
+    `seed`, and not on the number of `jobs` (by default all cores) or on the Dask scheduler at `cluster`.
+    """
+    policies = [] if policy is None else [policy]
+    return simulate_each(model, policies, solver, Effort(steps, warmup, runs, seed), jobs, cluster).results[0]
+
+
+def compare(
+    model: Model,
+    policies: Sequence[str] | None = None,
+    *,
+    solver: str | None = None,
+    steps: float | None = None,
+    warmup: float | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> Comparison:
+    """`simulate` each of `policies`, by default all, and give the reason for each one that does not apply."""
+    relaxation = Relaxation(require_model(model), solver)
+    effort = Effort(steps, warmup, runs, seed).settled(model)
+    names = [policies] if isinstance(policies, str) else list(policies or policy_names())
+    choices = [checked_policy(model, name) for name in names]
+    bound, results, skipped = relaxation.bound, [], []
+    by_recipe: dict[str, Result] = {}
+    for name, choice in zip(names, choices, strict=True):
+        if not policies and name in _ONLY_BY_NAME:
+            skipped.append(Skipped(name, _ONLY_BY_NAME[name]))
+            continue
+        try:
+            recipe = make_recipe(relaxation, choice)
+            if str(recipe.policy) not in by_recipe:
+                by_recipe[str(recipe.policy)] = simulation.simulate(model, recipe, effort, jobs, cluster)
+            results.append(replace(by_recipe[str(recipe.policy)], policy=name))
+        except (NotApplicable, InfeasibleError, SolverFailure) as refusal:
+            skipped.append(Skipped(name, "; ".join((refusal.message, *refusal.problems[0].notes))))
+    return Comparison(model, bound, results, skipped, effort)
+
+
+def simulate_each(
+    subject: Model | Controller,
+    policies: Sequence[str],
+    solver: str | None,
+    effort: Effort,
+    jobs: int | None,
+    cluster: str | None,
+) -> Comparison:
+    """Simulate each of `policies`, or else the subject's own. One that does not apply is an error."""
+    model = subject.model if isinstance(subject, Controller) else require_model(subject)
+    effort = effort.settled(model)
+    relaxation = Relaxation(model, solver)
+    if isinstance(subject, Controller) and not policies:
+        if solver is not None:
+            raise Error(
+                "a controller's solver is fixed when it is compiled", "compile again with that solver"
+            )
+        recipes = [(str(subject.recipe.policy), subject.recipe)]
+    else:
+        names = list(policies) or [str(checked_policy(model, None))]
+        choices = [checked_policy(model, name) for name in names]
+        recipes = [
+            (name, make_recipe(relaxation, choice)) for name, choice in zip(names, choices, strict=True)
+        ]
+    results = [
+        replace(simulation.simulate(model, recipe, effort, jobs, cluster), policy=name)
+        for name, recipe in recipes
+    ]
+    return Comparison(model, results[0].bound, results, [], effort)

@@ -1,0 +1,88 @@
+"""`rmabc solve`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from wcmdp_dsl.cli.options import AsJson, Definitions, ModelName, Solver, Strict, load_model
+from wcmdp_dsl.cli.output import print_facts, print_heading, print_json, print_table
+from wcmdp_dsl.cli.wording import describe_bound
+from wcmdp_dsl.tabular import Row, show
+
+if TYPE_CHECKING:
+    from wcmdp_dsl.api.solving import Solution
+    from wcmdp_dsl.model import Model
+
+_MOST_CLASSES_APART = 4
+
+
+def command(
+    model: ModelName,
+    solver: Solver = None,
+    definitions: Definitions = None,
+    strict: Strict = False,
+    as_json: AsJson = False,
+) -> None:
+    """Find the fluid bound, its plan, and each budget's use and price."""
+    from wcmdp_dsl.api.solving import solve
+
+    loaded = load_model(model, definitions, strict)
+    solution = solve(loaded, solver)
+    if as_json:
+        print_json(_document(loaded, solution))
+        return
+    print_heading(loaded.caption())
+    print_facts({"bound": describe_bound(loaded, solution.bound), "solver": solution.solver})
+    if solution.budgets:
+        print_heading("\nBudgets. A price is what one more unit would gain.")
+        print_table(_budget_rows(solution))
+    stationary = loaded.objective.criterion == "average"
+    print_heading(f"\nThe plan: arms that take each action, {'by state' if stationary else 'by step'}.")
+    print_table(_plan_rows(loaded, solution, "state" if stationary else "t"))
+
+
+def _document(model: Model, solution: Solution) -> dict[str, object]:
+    return {
+        "model": model.name,
+        "criterion": model.objective.criterion,
+        "sense": model.objective.sense,
+        "arms": model.arms,
+        "bound": solution.bound,
+        "solver": solution.solver,
+        "budgets": [budget._asdict() for budget in solution.budgets],
+        "plan": solution.plan(by_class=False),
+    }
+
+
+def _budget_rows(solution: Solution) -> list[Row]:
+    return [
+        {
+            "budget": name,
+            "limit": f"{comparison} {show(_span(limit))}",
+            "use": _span(use),
+            "price": _span(price),
+        }
+        for name, comparison, limit, use, price in solution.budgets
+    ]
+
+
+def _span(figures: float | list[float]) -> float | str:
+    """A figure, or the range that it covers over the steps."""
+    if not isinstance(figures, list):
+        return figures
+    size = max(map(abs, figures))
+    low, high = (
+        show(figure if abs(figure) > 1e-9 * size else 0.0) for figure in (min(figures), max(figures))
+    )
+    return low if low == high else f"{low} to {high}"
+
+
+def _plan_rows(model: Model, solution: Solution, key: str) -> list[Row]:
+    """One row for each arm and `key`, with a column for each action."""
+    actions = dict.fromkeys(f"{action} " for batch in model.batches for action in batch.actions)
+    rows: dict[tuple[object, object], Row] = {}
+    for entry in solution.plan(by_class=key == "state" and model.class_count <= _MOST_CLASSES_APART):
+        # The space keeps an action apart from a column of the same name.
+        row = rows.setdefault((entry["arm"], entry[key]), {"arm": entry["arm"], key: entry[key], **actions})
+        row[f"{entry['action']} "] = (row[f"{entry['action']} "] or 0.0) + entry["arms"]
+    return list(rows.values())

@@ -1,0 +1,73 @@
+"""The discounted fluid bound (Zhang and Frazier, section 4).
+
+The budgets hold at each step, so the program is endless. It is cut after T steps and closed with a Lagrangian
+tail: from step T on, the arms buy resources freely at fixed prices λ, and are given the limits' worth at λ.
+That is an upper bound for any T and λ, and a tight one once the plan has settled and λ is its long-run price.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wcmdp_dsl.choices import Choice
+from wcmdp_dsl.errors import InfeasibleError
+from wcmdp_dsl.formulations.bellman import relative_values
+from wcmdp_dsl.formulations.planners import open_planner, stationary_plan
+from wcmdp_dsl.formulations.plans import Plan, Window
+from wcmdp_dsl.formulations.prices import central_prices
+from wcmdp_dsl.model import FloatArray, Model, Population
+
+_FIRST_LENGTH = 16
+_SETTLED = 1e-9
+
+
+class ClosedWindow(NamedTuple):
+    """The first steps of a model, with what stands in for the rest."""
+
+    window: Window
+    tail_prices: FloatArray
+    """(budget,)"""
+    constant: float = 0.0
+    """The discounted worth of the limits after the window."""
+
+    def solve(self, model: Model, solver: Choice) -> Plan:
+        plan = open_planner(model, self.window, solver).plan(model.start)
+        return plan._replace(value=plan.value + self.constant)
+
+
+def discounted_plan(model: Model, solver_for: Callable[[int], Choice]) -> tuple[ClosedWindow, Plan]:
+    """Double T until the bound stops falling, or the tail no longer weighs anything."""
+    longest = model.objective.steps_that_count()
+    if model.step_count > 1:
+        closed = _closed(model, longest, np.zeros(len(model.budgets)))
+        return closed, closed.solve(model, solver_for(longest))
+    length, population, last_value = min(_FIRST_LENGTH, longest), model.start, np.inf
+    while True:
+        prices = _long_run_prices(model, population, solver_for(1))
+        closed = _closed(model, length, np.zeros(len(model.budgets)) if prices is None else prices)
+        plan = closed.solve(model, solver_for(length))
+        settled = prices is not None and abs(last_value - plan.value) <= _SETTLED * abs(plan.value)
+        if settled or length == longest:
+            return closed, plan
+        # The last steps are bent by the tail, and weigh too little for a solver to get right.
+        middle = model.join([occupancy[length // 2].sum(axis=1) for occupancy in plan.occupancy])
+        length, population, last_value = min(2 * length, longest), Population.from_counts(middle), plan.value
+
+
+def _long_run_prices(model: Model, population: Population, solver: Choice) -> FloatArray | None:
+    """The prices at which the budgets hold on discounted average from `population`, if they can."""
+
+    def solve(model: Model) -> Plan:
+        return stationary_plan(model, solver, model.objective.discount, population)
+
+    try:
+        return central_prices(model, solve(model), solve)[0]
+    except InfeasibleError:
+        return None
+
+
+def _closed(model: Model, length: int, prices: FloatArray) -> ClosedWindow:
+    discount = model.objective.discount
+    constant = discount**length * model.budgets.worth(prices, length) / (1 - discount)
+    return ClosedWindow(Window(0, length, relative_values(model, prices, length)), prices, constant)

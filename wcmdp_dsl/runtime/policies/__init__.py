@@ -1,0 +1,1 @@
+"""The runtime half of each policy, one to a file."""

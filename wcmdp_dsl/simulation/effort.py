@@ -1,0 +1,83 @@
+"""How much to simulate."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from wcmdp_dsl.errors import Error
+from wcmdp_dsl.formulations.layout import variables_per_step
+from wcmdp_dsl.model import Model
+
+_NEGLIGIBLE_WEIGHT = 1e-7
+# The defaults shrink as a step gets dearer; a model of many different arms is less noisy, too.
+_VARIABLE_STEPS_A_RUN = 100_000
+_JUMPS_A_RUN = 20_000
+
+
+class Effort(NamedTuple):
+    """What is None takes a default from the model. In continuous time, steps are units of time."""
+
+    steps: float | None = None
+    """The measured steps of each run, after the warm-up."""
+    warmup: float | None = None
+    runs: int | None = None
+    seed: int = 0
+
+    def settled(self, model: Model) -> Effort:
+        """Check the figures, and fill in the missing ones."""
+        whole = model.clock_rate is None
+        _check("steps", self.steps, 1 if whole else 1e-9, whole)
+        _check("warmup", self.warmup, 0, whole)
+        _check("runs", self.runs, 1, True)
+        _check("seed", self.seed, 0, True)
+        objective = model.objective
+        if objective.criterion != "average" and self.warmup:
+            raise Error(
+                f"a {objective.criterion} objective counts from the first step, so it takes no warm-up"
+            )
+        if objective.horizon and self.steps not in (None, objective.horizon):
+            raise Error(f"the model fixes the steps at {objective.horizon}, so they cannot be {self.steps:g}")
+        steps, warmup, runs = _defaults(model)
+        number = int if whole else float
+        return Effort(
+            number(self.steps or steps),
+            number(warmup if self.warmup is None else self.warmup),
+            int(self.runs or runs),
+            int(self.seed),
+        )
+
+    def streams(self, run: int) -> tuple[np.random.Generator, np.random.Generator]:
+        """One run's random numbers: for the arms' moves, then for the policy's choices.
+
+        They are kept apart so that policies share the first, however much they draw from the second.
+        """
+        return np.random.default_rng([self.seed, run, 0]), np.random.default_rng([self.seed, run, 1])
+
+
+def _defaults(model: Model) -> tuple[float, float, int]:
+    if model.clock_rate is not None:
+        jumps_an_arm = min(max(_JUMPS_A_RUN / model.arms, 10.0), 1000.0)
+        steps, warmup = (
+            float(f"{jumps / model.clock_rate:.1g}") for jumps in (jumps_an_arm, max(10.0, jumps_an_arm / 5))
+        )
+        return steps, warmup, 8
+    affordable = _VARIABLE_STEPS_A_RUN / variables_per_step(model)
+    if model.objective.criterion == "average":
+        steps = next((steps for steps in (1000, 500, 200, 100) if steps <= 2 * affordable), 50)
+        return steps, steps // 2, 8
+    steps = model.objective.steps_that_count(_NEGLIGIBLE_WEIGHT)
+    runs = next((runs for runs in (200, 100, 50, 20) if runs * steps <= 8 * min(affordable, 1000)), 10)
+    return steps, 0, runs
+
+
+def _check(name: str, value: float | None, least: float, whole: bool) -> None:
+    if value is None:
+        return
+    if not isinstance(value, Real) or not least <= value < 2**63 or (whole and value != int(value)):
+        wanted = (
+            f"a whole number, at least {least}" if whole else "a number above 0" if least else "at least 0"
+        )
+        raise Error(f"{name} must be {wanted}, not {value}")
