@@ -100,7 +100,8 @@ def test_the_file_settles_a_doubt(file, cell, separator, evidence, value):
 )
 def test_a_doubt_that_is_not_settled_gets_a_message(file, cell, separator, evidence):
     assert first_number(file, cell, separator, **evidence) == (
-        f"'{cell}' is ambiguous, and the file does not settle it: write 1234 for thousands, or 1.2340 for decimals"
+        f"'{cell}' is ambiguous, and the file does not settle it: "
+        "write 1234 for thousands, or 1.2340 for decimals"
     )
 
 

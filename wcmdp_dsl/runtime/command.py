@@ -2,30 +2,19 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from wcmdp_dsl.errors import Error, warn
 from wcmdp_dsl.runtime.controller import Controller
+from wcmdp_dsl.runtime.exits import exit_status
 from wcmdp_dsl.runtime.storage.layout import OWN_FILES
 from wcmdp_dsl.runtime.storage.loading import read_controller
 from wcmdp_dsl.runtime.storage.memory import encode_memory, read_memory
+from wcmdp_dsl.runtime.usage import parse_arguments
 from wcmdp_dsl.tables.atomic import staged_file, write_file, writing
 from wcmdp_dsl.tables.writing import encode_table
-
-HELP = {
-    "states": "A CSV or xlsx file with one row for each arm: its id and its state.",
-    "output": "Write the actions to this .csv, .tsv or .xlsx file, and not to standard output.",
-    "time": "The step, counted from 0. Required if the decision depends on it.",
-    "seed": "Where the policy's random draws start. An existing memory file carries on instead.",
-    "memory": "A file that keeps what the policy remembers between calls. It is made if absent.",
-    "raw": "Do not put an apostrophe before a cell that a spreadsheet would run as a formula.",
-    "explain": "Add the next-best action, and by how much it lost at the current prices.",
-    "debug": "Show the traceback of an error.",
-}
 
 
 def act_on_files(
@@ -61,47 +50,9 @@ def act_on_files(
 
 def main(directory: str | Path, argv: Sequence[str]) -> int:
     """Run the controller in `directory` as a program, and give its exit status."""
-    options = _parse(Path(directory), argv)
+    options = parse_arguments(f"python {Path(directory).name}", argv)
     debug = options.pop("debug")
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
-            act_on_files(Path(directory), **options)
-    except BrokenPipeError:
-        # Python would complain once more when it flushes on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except KeyboardInterrupt:
-        return 130
-    except Exception as fault:
-        if debug:
-            raise
-        print(f"error: {fault if isinstance(fault, Error) else _unforeseen(fault)}", file=sys.stderr)
-        return 1
-    return 0
-
-
-def _parse(directory: Path, argv: Sequence[str]) -> dict[str, Any]:
-    from argparse import ArgumentParser
-
-    parser = ArgumentParser(
-        prog=f"python {directory.name}".replace("%", "%%"),
-        description="Decide what each arm does at this step, within the budgets.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("states", type=Path, metavar="STATES", help=HELP["states"])
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=HELP["output"])
-    parser.add_argument("--time", type=int, metavar="T", help=HELP["time"])
-    parser.add_argument("--seed", type=int, default=0, metavar="K", help=HELP["seed"])
-    parser.add_argument("--memory", type=Path, metavar="FILE", help=HELP["memory"])
-    for flag in ("raw", "explain", "debug"):
-        parser.add_argument(f"--{flag}", action="store_true", help=HELP[flag])
-    return vars(parser.parse_args(argv))
-
-
-def _unforeseen(fault: Exception) -> Error:
-    if isinstance(fault, MemoryError):
-        return Error("there is not enough memory")
-    return Error(f"{type(fault).__name__}: {fault}", "this is a fault in rmabc; --debug shows where")
+    return exit_status(lambda: act_on_files(Path(directory), **options), debug)
 
 
 def _ask_for_memory(controller: Controller) -> None:
