@@ -21,7 +21,7 @@ def random_arms(seed, classes, actions, states, *, spread=0.3, even_uses=True):
 
 
 def nearly_deterministic_arms(seed, classes, actions, states):
-    """Arms with two equally likely outcomes at most, and small whole rewards: multichain, and full of ties."""
+    """Arms with one or two equally likely outcomes and small whole rewards: multichain, and full of ties."""
     random = np.random.default_rng(seed)
     shape = (classes, actions, states)
     first = random.integers(states, size=shape)

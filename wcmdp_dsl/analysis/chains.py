@@ -34,7 +34,7 @@ class Chains(NamedTuple):
     @property
     def aperiodic(self) -> BoolArray:
         """(class,) Whether every closed set has period 1."""
-        return (self.periods <= 1).all(axis=1)
+        return self.periods.max(axis=1) == 1
 
     def mixes_over(self, support: BoolArray) -> BoolArray:
         """(class,) Whether the chain is unichain and aperiodic, and `support` (class, state) is recurrent.
@@ -64,7 +64,7 @@ def _moves(transitions: Transitions, taken: BoolArray, step: int) -> tuple[IntAr
     """The cells that each possible move leaves and reaches."""
     possible = (at_step(transitions.probabilities, step) > 0) & taken[..., None]
     if transitions.targets is None:
-        return _dense_moves(possible.any(axis=1))
+        return _dense_moves(np.logical_or.reduce(possible, axis=1))
     first_cells = np.arange(len(taken)).reshape(-1, 1, 1, 1) * transitions.state_count
     sources = first_cells + np.arange(transitions.state_count)[:, None]
     targets = first_cells + transitions.targets_at(step)

@@ -10,11 +10,11 @@ import numpy as np
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.model import Model
+from wcmdp_dsl.simulation.durations import default_effort
 
 _NEGLIGIBLE_WEIGHT = 1e-7
 # The defaults shrink as a step gets dearer; a model of many different arms is less noisy, too.
 _VARIABLE_STEPS_A_RUN = 100_000
-_JUMPS_A_RUN = 20_000
 
 
 class Effort(NamedTuple):
@@ -59,11 +59,7 @@ class Effort(NamedTuple):
 
 def _defaults(model: Model) -> tuple[float, float, int]:
     if model.clock_rate is not None:
-        jumps_an_arm = min(max(_JUMPS_A_RUN / model.arms, 10.0), 1000.0)
-        steps, warmup = (
-            float(f"{jumps / model.clock_rate:.1g}") for jumps in (jumps_an_arm, max(10.0, jumps_an_arm / 5))
-        )
-        return steps, warmup, 8
+        return default_effort(model)
     affordable = _VARIABLE_STEPS_A_RUN / variables_per_step(model)
     if model.objective.criterion == "average":
         steps = next((steps for steps in (1000, 500, 200, 100) if steps <= 2 * affordable), 50)

@@ -34,9 +34,8 @@ class Levels(NamedTuple):
         actions = by_use(uses, allowed)
         if (actions != np.arange(len(batch.actions))[:, None]).any():
             classes, _, states = np.indices(batch.shape, sparse=True)
-            uses, allowed, rewards, matrices = (
-                array[classes, actions, states] for array in (uses, allowed, rewards, matrices)
-            )
+            order = classes, actions, states
+            uses, allowed, rewards, matrices = uses[order], allowed[order], rewards[order], matrices[order]
         (rewards, reward_span), (uses, use_span) = _scaled(rewards, allowed), _scaled(uses, allowed)
         return cls(actions, allowed, rewards, uses, matrices, reward_span / use_span)
 
@@ -46,7 +45,7 @@ class Levels(NamedTuple):
         return np.einsum("cls->cs", self.allowed, dtype=np.int64) - 1
 
     def take(self, classes: IntArray) -> Levels:
-        return Levels._make(array[classes] for array in self)  # type: ignore[index]
+        return Levels._make(array[classes] for array in self)
 
 
 def summed_uses(batch: ArmBatch) -> FloatArray:
@@ -64,6 +63,8 @@ def by_use(uses: FloatArray, allowed: BoolArray) -> IntArray:
 
 def sole_budgets(model: Model, batch: ArmBatch) -> IntArray:
     """(class,) The one budget that each class ever draws on, or 0 if none. Refuses a class with several."""
+    if not len(model.budgets):
+        raise NotApplicable("an index is a charge for a resource, and this model has no budget")
     first = np.full(len(batch.start), len(model.budgets))
     last = np.zeros(len(batch.start), dtype=np.int64)
     for use in batch.uses:

@@ -66,8 +66,6 @@ def find_indices(model: Model, share: float = 1.0) -> Indices:
 def _check_defined(model: Model, allowance: float) -> None:
     if model.objective.criterion == "total":
         raise NotApplicable("indices are defined for average and discounted objectives, and not for a total")
-    if not len(model.budgets):
-        raise NotApplicable("an index is a charge for a resource, and this model has no budget")
     for batch in model.batches:
         if batch.step_count > 1:
             raise NotApplicable(
@@ -132,8 +130,8 @@ def _fault(batch: ArmBatch, arms: Levels, sweep: Sweep, verdict: Verdict) -> str
     arm = f"arm {batch.class_name(index)}"
     if verdict == Verdict.UNDECIDED:
         return (
-            f"the indexability of {arm} cannot be decided: under some policy its states split, or nearly split, "
-            "into sets that never meet, and its values could not be found precisely enough in reasonable time"
+            f"the indexability of {arm} cannot be decided: under some policy its states split, or nearly "
+            "split, into sets that never meet, and their values could not be found precisely enough"
         )
     state, before, after = sweep.faults[index]
     names = [batch.actions[action] for action in arms.actions[index, :, state]]

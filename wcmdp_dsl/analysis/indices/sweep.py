@@ -77,7 +77,7 @@ class Sweep:
         self.verdicts[classes], self.faults[classes] = other.verdicts, other.faults
 
     def _skipped(self, policies: IntArray, rivals: Rivals, charges: FloatArray) -> BoolArray:
-        """(class, state) Whether a level was passed over that is not best even at the charge of the change."""
+        """(class, state) Whether a level was passed over that is not best even as the policy changes."""
         passed = (policies[:, None] < rivals.levels) & (rivals.levels < self._policies[:, None])
         costs = charges[:, None, None] * rivals.works
         return np.any(passed & (rivals.gains - costs < -10 * SAME_CHARGE * (1 + np.abs(costs))), axis=1)
@@ -104,7 +104,7 @@ def better_at_first(rivals: Rivals, tolerance: FloatArray | float) -> BoolArray:
 def inverses(matrices: FloatArray, largest: float) -> tuple[FloatArray, BoolArray]:
     """Invert a stack of matrices, and mark as singular (and zero) those with an entry past `largest`."""
     try:
-        inverted = np.linalg.inv(matrices)
+        inverted = np.asarray(np.linalg.inv(matrices), dtype=np.float64)
     except np.linalg.LinAlgError:
         regular = np.linalg.slogdet(matrices).sign != 0
         inverted = np.full(matrices.shape, np.inf)
@@ -116,4 +116,6 @@ def inverses(matrices: FloatArray, largest: float) -> tuple[FloatArray, BoolArra
 
 def any_by_class(marks: BoolArray) -> BoolArray:
     """(class,) Whether any of `marks` (class, …) is set. Quick where none is, as is usual."""
-    return marks.reshape(len(marks), -1).any(axis=1) if marks.any() else np.zeros(len(marks), dtype=bool)
+    if not marks.any():
+        return np.zeros(len(marks), dtype=bool)
+    return np.logical_or.reduce(marks.reshape(len(marks), -1), axis=1)
