@@ -17,6 +17,7 @@ from wcmdp_dsl.version import __version__
 # Each is the function `command` of its own file in `commands`.
 COMMANDS = (
     "compile",
+    "act",
     "solve",
     "simulate",
     "compare",
