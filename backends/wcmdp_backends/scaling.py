@@ -42,15 +42,17 @@ class Scaling:
         entries = kept[matrix.rows] & (matrix.values != 0)
         rows = matrix.rows[entries]
         starts = np.concatenate([[0], np.cumsum(entries)])[matrix.starts]
-        values = matrix.values[entries] / self.row_units[rows]
+        columns, values = matrix.columns()[entries], matrix.values[entries] / self.row_units[rows]
+        self._column_sizes = np.ones(len(program.objective))
+        if not self._has_integers:
+            np.maximum.at(self._column_sizes, columns, values)
+            values = _shortened(values / self._column_sizes[columns])
         lower, upper, _ = self.ends(program.row_lower, program.row_upper)
         self.scaled = Program(
             name=program.name,
             maximize=False,
-            objective=_shortened(program.objective / cost_unit * (sign * _LARGEST_COST)),
-            matrix=Matrix(
-                starts, (np.cumsum(kept) - 1)[rows], values if self._has_integers else _shortened(values)
-            ),
+            objective=_shortened(program.objective / cost_unit / self._column_sizes * (sign * _LARGEST_COST)),
+            matrix=Matrix(starts, (np.cumsum(kept) - 1)[rows], values),
             row_lower=lower,
             row_upper=upper,
             variables=(numbered("x", len(program.objective)),),
@@ -68,6 +70,9 @@ class Scaling:
         lower /= unit
         upper /= unit
         return _shortened(lower), _shortened(upper), unit
+
+    def values(self, scaled: FloatArray, unit: float) -> FloatArray:
+        return np.maximum(scaled, 0.0) * unit / self._column_sizes
 
     def duals(self, scaled: FloatArray) -> FloatArray:
         duals = np.zeros(self._height)

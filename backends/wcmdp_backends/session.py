@@ -63,7 +63,10 @@ class VerifiedSession:
         priced = self._solve_dual(row_lower, row_upper) if found.duals is None else found
         if priced.duals is None:
             return Solution(Status.FAILED, message=f"no prices were found: {priced.message}")
-        return Solution(Status.OPTIMAL, found.objective, found.values, self._scaling.duals(priced.duals))
+        prices = self._scaling.duals(priced.duals)
+        if not self._verifier.proves_optimal(found.values, prices, row_lower, row_upper):
+            return Solution(Status.FAILED, message="it called a point optimal that its duals show is not")
+        return Solution(Status.OPTIMAL, found.objective, found.values, prices)
 
     def _solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
         """Any duals are still those of the scaled program."""
@@ -71,7 +74,7 @@ class VerifiedSession:
         found = self._ask_solver(lower, upper)
         if found.status not in _WITH_POINT:
             return Solution(found.status, message=found.message)
-        values = np.maximum(found.values, 0.0) * unit
+        values = self._scaling.values(found.values, unit)
         fault = self._verifier.fault(values, row_lower, row_upper, unit)
         if fault is not None:
             return fault

@@ -27,7 +27,7 @@ def refuse_bad_numbers(program: Program) -> None:
 class Verifier:
     def __init__(self, program: Program, row_units: FloatArray) -> None:
         self._matrix, self._integer, self._row_units = program.matrix, program.integer, row_units
-        self._columns = program.matrix.columns()
+        self._program, self._columns = program, program.matrix.columns()
 
     def fault(self, values: FloatArray, lower: FloatArray, upper: FloatArray, unit: float) -> Solution | None:
         """What to report in place of `values`, if they are unusable. `unit` is the scaled variables' unit."""
@@ -49,6 +49,23 @@ class Verifier:
             return Solution(Status.INFEASIBLE, message="a row with no variable cannot reach its limit")
         message = f"its answer breaks a row by {miss[broken].max():.3g}"
         return Solution(Status.FAILED, message=f"{message}: the program's numbers may span too wide a range")
+
+    def proves_optimal(
+        self, values: FloatArray, duals: FloatArray, lower: FloatArray, upper: FloatArray
+    ) -> bool:
+        """Whether no variable would gain at these duals, and the ends are worth what the values earn."""
+        sign, costs = (1.0 if self._program.maximize else -1.0), self._program.objective
+        charges = self._matrix.values * duals[self._matrix.rows]
+        gains = sign * (costs - np.bincount(self._columns, charges, len(costs)))
+        sizes = np.bincount(self._columns, np.abs(charges), len(costs)) + (
+            np.abs(costs).max(initial=0.0) or 1.0
+        )
+        binding = np.where(sign * duals > 0, upper, lower)
+        # A price on an open end must be rounding error, which the sums below can bear.
+        binding = np.where(np.isfinite(binding), binding, 0.0)
+        gap = abs(costs @ values - duals @ binding)
+        allowed_gap = _RELATIVE_SLACK * (sizes @ values + np.abs(duals) @ np.abs(binding))
+        return bool((gains <= _RELATIVE_SLACK * sizes).all() and gap <= allowed_gap)
 
     def overshoot(self, values: FloatArray, lower: FloatArray, upper: FloatArray) -> FloatArray:
         """(row,) How far each row of whole variables alone is above (+) or below (-) its ends."""

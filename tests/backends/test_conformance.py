@@ -252,3 +252,22 @@ def test_whole_numbers_do_not_overspend_by_a_cent(solver, price):
     rows = [[1, 1, 1], [0, price - 1000, price]]
     found = solved(program([0, 1, 1.01], rows, [20, -INF], [20, 10 * price - 1], integer=[1, 1, 1]), solver)
     assert found.values.tolist() == [10, 1, 9]
+
+
+@built_in_solvers
+@pytest.mark.parametrize("seed", [0, 3, 21, 23])
+def test_tiny_probabilities_do_not_mislead_a_solver(solver, seed):
+    """Left to their own scaling, HiGHS, CBC and GLPK fail on such arms, or call a worse plan optimal."""
+    random = np.random.default_rng(seed)
+    transitions = random.dirichlet(np.full(10, 0.05), (3, 10))
+    transitions = np.where(transitions < 1e-15, 0, transitions)
+    transitions /= transitions.sum(axis=2, keepdims=True)
+    rewards, steps = random.random((3, 10)), 8
+    leaving, arriving = np.tile(np.eye(10), 3), transitions.reshape(30, 10).T
+    flows = np.kron(np.eye(steps), leaving) - np.kron(np.eye(steps, k=-1), arriving)
+    ends = [100] * 10 + [0] * 10 * (steps - 1)
+    values = np.zeros(10)
+    for _ in range(steps):
+        values = (rewards + transitions @ values).max(axis=0)
+    found = solved(program(np.tile(rewards.ravel(), steps), flows, ends, ends), solver)
+    assert found.objective == pytest.approx(100 * values.sum(), rel=1e-9)

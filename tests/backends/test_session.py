@@ -24,7 +24,8 @@ from wcmdp_backends import (
 class Faulty(Backend):
     """A plug-in that calls whatever `answer` makes optimal."""
 
-    def __init__(self, answer, integers=True):
+    def __init__(self, answer, integers=True, duals=None):
+        self.duals = duals
         self.answer, self.abilities = answer, Abilities(integers=integers)
 
     def probe(self):
@@ -34,7 +35,7 @@ class Faulty(Backend):
         return self
 
     def solve(self, row_lower, row_upper):
-        return Solution(Status.OPTIMAL, values=np.array(self.answer(), dtype=float))
+        return Solution(Status.OPTIMAL, values=np.array(self.answer(), dtype=float), duals=self.duals)
 
 
 @pytest.mark.parametrize(
@@ -122,3 +123,10 @@ except wcmdp_backends.SolverError as error:
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
     assert printed.startswith("36\nthe solver cbc needs Pyomo")
+
+
+@pytest.mark.parametrize(("values", "duals"), [([0, 0], [0, 0, 0]), ([0, 0], [0, -4096, -3000])])
+def test_a_point_that_is_only_feasible_does_not_pass_for_optimal(values, duals):
+    solver, problem = Faulty(lambda: values, duals=np.array(duals, dtype=float)), factory()
+    found = VerifiedSession(problem, "faulty", solver, Options()).solve(problem.row_lower, problem.row_upper)
+    assert found.status is Status.FAILED and "its duals show" in found.message

@@ -23,8 +23,8 @@ class Driver(ABC):
     has_duals = False
     is_quiet = True
     """It prints nothing, so Pyomo need not capture the process's output, which other threads may be using."""
-    without_presolve: Mapping[str, Any] = {}
-    """The solver's own options for a second try, if it deserves one."""
+    retries: tuple[Mapping[str, Any], ...] = ()
+    """Changes to `settings` for further tries, which do without presolve."""
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self.instance, self.options = instance, options

@@ -6,19 +6,17 @@ import io
 import threading
 from abc import abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 import numpy as np
 from pyomo.common import tee
 from pyomo.common.enums import CaptureOutputMode
-from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 
 from wcmdp_backends.contract import Backend, Options
 from wcmdp_backends.program import (
     INFEASIBLE,
-    OUT_OF_TIME,
     UNBOUNDED,
     FloatArray,
     Program,
@@ -28,6 +26,7 @@ from wcmdp_backends.program import (
 )
 from wcmdp_backends.pyomo_bridge.drivers import INFEASIBLE_OR_UNBOUNDED, Driver
 from wcmdp_backends.pyomo_bridge.instance import Instance
+from wcmdp_backends.retries import is_settled
 
 # Pyomo keeps its temporary files, its stale flags and its output capture in globals.
 _ONE_AT_A_TIME = threading.RLock()
@@ -67,12 +66,12 @@ class _PyomoSession:
             self._driver if self._driver.instance.takes(row_lower, row_upper) else self._new_driver(program)
         )
         driver.instance.set_ends(row_lower, row_upper)
-        found = _solve_with_second_try(driver)
+        found = _solve_with_retries(driver)
         if found is not INFEASIBLE_OR_UNBOUNDED:
             return found
         # A program with no objective cannot be unbounded, so solving that tells the two apart.
         aimless = replace(program, objective=np.zeros(len(program.objective)))
-        found = _solve_with_second_try(self._new_driver(aimless))
+        found = _solve_with_retries(self._new_driver(aimless))
         if found is INFEASIBLE_OR_UNBOUNDED:
             return INFEASIBLE
         return UNBOUNDED if found.status is Status.OPTIMAL else found
@@ -82,12 +81,13 @@ class _PyomoSession:
             return self._backend.driver(Instance(program), self._options)
 
 
-def _solve_with_second_try(driver: Driver) -> Solution:
-    """Presolve can call a feasible program infeasible, and GLPK's can crash."""
+def _solve_with_retries(driver: Driver) -> Solution:
     with using_pyomo(capture=not driver.is_quiet):
-        if driver.without_presolve:
-            with suppress(ApplicationError):
-                found = driver.solve(driver.settings())
-                if found.status in (Status.OPTIMAL, Status.FEASIBLE) or found is OUT_OF_TIME:
-                    return found
-        return driver.solve({**driver.settings(), **driver.without_presolve})
+        for attempt, changes in enumerate(({}, *driver.retries)):
+            try:
+                found = driver.solve({**driver.settings(), **changes})
+            except Exception as error:
+                found = Solution(Status.FAILED, message=f"it stopped with an error: {error}")
+            if is_settled(found, retried=attempt > 0):
+                break
+    return found

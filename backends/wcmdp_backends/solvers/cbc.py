@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -60,13 +59,12 @@ def _with_all_digits(text: str, binary: bytes) -> str:
 
 class _CbcDriver(LegacyDriver):
     has_duals = True
-    without_presolve = MappingProxyType({"presolve": "off", "preprocess": "off", "primalTolerance": 1e-7})
+    retries = ({"preprocess": "off", "perturbation": "off"},)
 
     def settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = {"ratioGap": self.options.mip_gap}
-        if self.is_linear:
-            # By default it may leave a variable at -1e-11, which a large coefficient makes matter.
-            settings["primalTolerance"] = 1e-9
+        # Tiny probabilities mislead its own scaling into wrong answers, and its presolve leaves variables at
+        # -1e-11, which a large coefficient makes matter.
+        settings: dict[str, Any] = {"scaling": "off", "presolve": "off", "ratioGap": self.options.mip_gap}
         if self.options.time_limit is not None:
             settings |= {"seconds": self.options.time_limit, "timeMode": "elapsed"}
         if self.options.threads is not None and self.options.threads > 1:

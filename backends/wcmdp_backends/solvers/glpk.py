@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 from pyomo.solvers.plugins.solvers.GLPK import GLPKSHELL
@@ -38,10 +37,16 @@ class Glpk(PyomoBackend):
 
 class _GlpkDriver(LegacyDriver):
     has_duals = True
-    without_presolve = MappingProxyType({"nopresol": "", "nointopt": ""})
+    retries = ({"dual": ""},)
 
     def settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = {"mipgap": self.options.mip_gap}
+        # Tiny probabilities mislead its scaling into wrong answers, and both of its presolvers scale.
+        settings: dict[str, Any] = {
+            "noscale": "",
+            "nopresol": "",
+            "nointopt": "",
+            "mipgap": self.options.mip_gap,
+        }
         if self.options.time_limit is not None:
             settings["tmlim"] = min(math.ceil(self.options.time_limit), _LONGEST_TIME)
         return settings

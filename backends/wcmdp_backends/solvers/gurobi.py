@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cache
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -88,7 +87,7 @@ class _Interface(GurobiPersistent):  # type: ignore[misc]
 
 class _GurobiDriver(ModernDriver):
     has_duals = True
-    without_presolve = MappingProxyType({"Presolve": 0})
+    retries = ({"Presolve": 0},)
 
     def __init__(self, instance: Instance, options: Options) -> None:
         super().__init__(instance, options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,18 @@ from wcmdp_backends.program import (
     SolverError,
     Status,
 )
+from wcmdp_backends.retries import is_settled
 
-FIXED_SETTINGS = {"output_flag": False, "small_matrix_value": 1e-12}
+FIXED_SETTINGS = {
+    "output_flag": False,
+    "small_matrix_value": 1e-12,
+    # The program is scaled already, and tiny probabilities mislead HiGHS's own scaling into failure.
+    "simplex_scale_strategy": 0,
+    # Devex. Exact weights for a given basis cost more than the few pivots that follow.
+    "simplex_dual_edge_weight_strategy": 1,
+}
+FIRST_TRY = {"presolve": "choose", "solver": "choose"}
+RETRIES = ({"presolve": "off"}, {"presolve": "off", "solver": "ipm"})
 
 
 class Highs(Backend):
@@ -64,9 +75,7 @@ class _HighsSession:
         self._is_linear = program.integer is None
         self._basis = None
         self._lower, self._upper = program.row_lower, program.row_upper
-        settings = {**FIXED_SETTINGS, "mip_rel_gap": options.mip_gap, "threads": options.threads or 0}
-        for key, value in settings.items():
-            self._highs.setOptionValue(key, value)
+        self._apply({**FIXED_SETTINGS, "mip_rel_gap": options.mip_gap, "threads": options.threads or 0})
         matrix, width = program.matrix, len(program.objective)
         sizes = (width, len(self._lower), len(matrix.values))
         form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
@@ -86,25 +95,24 @@ class _HighsSession:
             highs.setBasis(self._basis)
         if self._options.time_limit is not None:
             highs.setOptionValue("time_limit", deadline(highs, self._options, self._is_linear))
-        status = self._run()
-        if status not in (self._statuses.kOptimal, self._statuses.kTimeLimit):
-            status = self._run_afresh_without_presolve()
-        return self._solution(status)
+        found = self._run()
+        for settings in RETRIES:
+            if is_settled(found, retried=settings is not RETRIES[0]):
+                break
+            highs.clearSolver()
+            self._apply(settings)
+            found = self._run()
+            self._apply(FIRST_TRY)
+        return found
 
-    def _run(self) -> Any:
+    def _apply(self, settings: Mapping[str, Any]) -> None:
+        for key, value in settings.items():
+            self._highs.setOptionValue(key, value)
+
+    def _run(self) -> Solution:
         make_room_for_threads(self._highs, self._options)
         self._highs.run()
-        return self._highs.getModelStatus()
-
-    def _run_afresh_without_presolve(self) -> Any:
-        """Presolve can call a feasible program infeasible, and a warm start can meet numerical trouble."""
-        self._highs.clearSolver()
-        self._highs.setOptionValue("presolve", "off")
-        status = self._run()
-        self._highs.setOptionValue("presolve", "choose")
-        return status
-
-    def _solution(self, status: Any) -> Solution:
+        status = self._highs.getModelStatus()
         if status == self._statuses.kInfeasible:
             return INFEASIBLE
         if status == self._statuses.kUnbounded:

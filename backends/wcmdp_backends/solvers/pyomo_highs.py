@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 from pyomo.contrib.solver.solvers.highs import Highs as Interface
@@ -11,7 +10,14 @@ from pyomo.contrib.solver.solvers.highs import Highs as Interface
 from wcmdp_backends.contract import Abilities, Availability, Options
 from wcmdp_backends.program import Solution, Status
 from wcmdp_backends.pyomo_bridge import Driver, Instance, ModernDriver, PyomoBackend, follow_only_parameters
-from wcmdp_backends.solvers.highs import FIXED_SETTINGS, Highs, deadline, make_room_for_threads
+from wcmdp_backends.solvers.highs import (
+    FIRST_TRY,
+    FIXED_SETTINGS,
+    RETRIES,
+    Highs,
+    deadline,
+    make_room_for_threads,
+)
 
 
 class PyomoHighs(PyomoBackend):
@@ -36,7 +42,7 @@ class _Interface(Interface):  # type: ignore[misc]
 
 class _HighsDriver(ModernDriver):
     has_duals = True
-    without_presolve = MappingProxyType({"presolve": "off"})
+    retries = RETRIES
 
     def __init__(self, instance: Instance, options: Options) -> None:
         super().__init__(instance, options)
@@ -50,7 +56,7 @@ class _HighsDriver(ModernDriver):
         return self._interface
 
     def settings(self) -> dict[str, Any]:
-        return {"presolve": "choose"}
+        return dict(FIRST_TRY)
 
     def solve(self, settings: Mapping[str, Any]) -> Solution:
         self._highs.clearSolver()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from types import MappingProxyType
 from typing import Any
 
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
@@ -42,7 +41,7 @@ class _Interface(ScipDirect):  # type: ignore[misc]
 
 
 class _ScipDriver(ModernDriver):
-    without_presolve = MappingProxyType({"presolving/maxrounds": 0})
+    retries = ({"presolving/maxrounds": 0},)
 
     def solver(self) -> Any:
         return _Interface()
