@@ -58,6 +58,7 @@ ORDINARY = {
     "unseen characters": CLEAN.replace("North", "\xa0North\u200b\0"),
     "quotes": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
     "quotes and spaces": each_line(lambda line: '"' + line.replace(",", '" , "') + '"'),
+    "spaces inside quotes": CLEAN.replace("North", '" North "') + '""," "\n',
     "header in words": CLEAN.replace("id,home_region", "ID,Home Region"),
     "columns reversed": each_line(lambda line: ",".join(line.split(",")[::-1])),
     "unread notes": 'id,home_region,rate,note\n007,North,0.25,"a, b\nc" \n8,South,1.5,5" tall\nP9,East,3\n',

@@ -23,8 +23,13 @@ def split_text(name: str, text: str, expected: Sequence[str]) -> Grid:
     else:
         sample = re.match(rf"(?:\s*.*){{0,{_SAMPLE_LINES}}}", text[: 1 << 20])
         separator = _find_separator(sample[0] if sample else "", {fold(column) for column in expected})
+    plain = Grid.of_plain_text(name, text, separator)
     if '"' not in text or separator == '"':
-        return Grid.of_plain_text(name, text, separator)
+        return plain
+    return plain.unquoted() or _split_quoted(name, text, separator)
+
+
+def _split_quoted(name: str, text: str, separator: str) -> Grid:
     # The empty last line is swallowed by a quote that is never closed, which then spans two lines.
     text += "\n\n"
     grid = Grid.of_rows(name, _records(name, text, separator), separator)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -43,11 +43,11 @@ class Grid:
 
     @classmethod
     def of_plain_text(cls, name: str, text: str, separator: str) -> Grid:
-        """Split text that has no quotes."""
+        """Split at every separator and line break, whatever quotes there are."""
         codes = _codes_of(text if text.endswith("\n") else text + "\n")
         ends = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
         firsts = np.append(0, np.flatnonzero(codes[ends] == ord("\n")) + 1)
-        return cls(name, separator, codes, *_trimmed(codes, ends), firsts)
+        return cls(name, separator, codes, *_trimmed(codes, np.append(0, ends[:-1] + 1), ends), firsts)
 
     @classmethod
     def of_rows(cls, name: str, rows: Iterable[Sequence[str]], separator: str | None) -> Grid:
@@ -62,7 +62,22 @@ class Grid:
             return cls.of_rows(name, [[""]], separator)
         codes = _codes_of("\n".join([*pieces, ""]))
         ends = np.cumsum(np.concatenate(lengths) + 1) - 1
-        return cls(name, separator, codes, *_trimmed(codes, ends), np.cumsum(np.concatenate([[0], *widths])))
+        return cls(
+            name,
+            separator,
+            codes,
+            *_trimmed(codes, np.append(0, ends[:-1] + 1), ends),
+            np.cumsum(np.concatenate([[0], *widths])),
+        )
+
+    def unquoted(self) -> Grid | None:
+        """The grid without its quotes, if each pair of them is around one whole cell."""
+        quotes = self.codes == ord('"')
+        wrapped = quotes[self.starts] & quotes[self.ends - 1] & (self.ends - self.starts > 1)
+        if 2 * np.count_nonzero(wrapped) != np.count_nonzero(quotes):
+            return None
+        starts, ends = _trimmed(self.codes, self.starts + wrapped, self.ends - wrapped)
+        return replace(self, starts=starts, ends=ends)
 
     def __len__(self) -> int:
         return len(self.firsts) - 1
@@ -126,16 +141,16 @@ def _codes_of(text: str) -> Codes:
     return np.frombuffer(text.encode("utf-32-le", "replace"), dtype="<u4")
 
 
-def _trimmed(codes: Codes, ends: IntArray) -> tuple[IntArray, IntArray]:
-    """The spans without their outer spaces, given the one character that `ends` each cell."""
-    starts = np.append(0, ends[:-1] + 1)
+def _trimmed(codes: Codes, starts: IntArray, ends: IntArray) -> tuple[IntArray, IntArray]:
+    """The spans without their outer spaces. The arrays given are changed in place."""
     spaces = codes <= ord(" ") if codes.itemsize == 1 else _IS_SPACE[np.minimum(codes, 0xFFFF)]
-    spaces[ends] = False
-    if not spaces.any():
+    filled = starts < ends
+    leading, trailing = np.flatnonzero(spaces[starts] & filled), np.flatnonzero(spaces[ends - 1] & filled)
+    if not len(leading) and not len(trailing):
         return starts, ends
-    edges = np.flatnonzero(np.diff(spaces, prepend=False))
+    # A run of spaces may pass the end of its cell, which is then all spaces and comes out empty.
+    edges = np.flatnonzero(np.diff(spaces, prepend=False, append=False))
     run_starts, run_ends = edges[0::2], edges[1::2]
-    leading, trailing = np.flatnonzero(spaces[starts]), np.flatnonzero(spaces[ends - 1])
-    starts[leading] = run_ends[np.searchsorted(run_starts, starts[leading])]
+    starts[leading] = run_ends[np.searchsorted(run_starts, starts[leading], side="right") - 1]
     ends[trailing] = run_starts[np.searchsorted(run_ends, ends[trailing])]
     return np.minimum(starts, ends), ends

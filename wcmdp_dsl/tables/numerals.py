@@ -17,6 +17,7 @@ from wcmdp_dsl.tables.hashing import group_rows
 WIDEST_NUMBER = 128
 """A cell of this many characters is text, whatever follows."""
 
+_EXACT_DIGITS = 15
 _PLAIN = "\0" + "0123456789.,+-e% '"
 _SPELLINGS = dict(
     zip("０１２３４５６７８９．，＋－％E−–’\xa0\u2009\u202f", "0123456789.,+-%e--'   ", strict=True)
@@ -119,8 +120,20 @@ def _possible_marks(shape: str) -> str:
 
 
 def _convert(cells: Codes, shape: str, mark: str) -> FloatArray:
+    """Cells of one shape, each to the float that is nearest."""
+    digits = [position for position, character in enumerate(shape) if character.isdigit()]
+    if "e" in shape or len(digits) > _EXACT_DIGITS:
+        return _parse(cells, shape, mark)
+    whole = np.zeros(len(cells))
+    for position in digits:
+        whole = 10 * whole + (cells[:, position] - ord("0"))
+    decimals = sum(map(str.isdigit, shape.partition(mark)[2])) + 2 * ("%" in shape)
+    # Both numbers are exact, so the quotient is rounded once.
+    return whole / (-(10.0**decimals) if "-" in shape else 10.0**decimals)
+
+
+def _parse(cells: Codes, shape: str, mark: str) -> FloatArray:
     kept = [position for position, character in enumerate(shape) if character in f"09e+-{mark}"]
-    # An exponent gives 7% as the very number that 0.07 is, which a division might not.
     ending = b"e-2" if "%" in shape else b""
     digits = np.empty((len(cells), len(kept) + len(ending)), dtype=np.uint8)
     digits[:, : len(kept)] = cells[:, kept]
