@@ -1,0 +1,165 @@
+"""From prices that are nearly right to a plan that is proved optimal.
+
+Every class is given one *key* policy, its best at those prices. The classes that are close to a tie may depart
+from theirs in the master program. At the master's prices, what the classes could gain on their own is the duality
+gap. While it is too large, those with most to gain are let in too. Nothing is ever shut out again, so this ends.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from wcmdp_backends.decomposition.master import Columns, Master
+from wcmdp_backends.decomposition.newton import Estimate
+from wcmdp_backends.decomposition import newton
+from wcmdp_backends.decomposition.pricing import Pricer, Response, evenly
+from wcmdp_backends.decomposition.problem import Answer, Clock
+from wcmdp_backends.decomposition.ranges import Ranges
+from wcmdp_backends.program import FloatArray, IntArray
+
+P = TypeVar("P", bound=Pricer, covariant=True)
+
+_GROWTH = 4.0
+# Against the reward scale: a narrower box would be lost in the tolerance of the simplex method.
+_LEAST_RADIUS = 1e-8
+
+
+class Restriction(ABC, Generic[P]):
+    """The part that one batch has in the master program."""
+
+    def __init__(self, pricer: P, estimate: Estimate, steps: int, whole: bool) -> None:
+        """The plan is wanted for `steps` steps. A `whole` batch is free to do anything from the start."""
+        self.pricer = pricer
+        self.estimate = estimate
+        self.whole = whole
+        self.members = np.empty(0, dtype=np.int64)
+        """The classes that may depart from their keys, in ascending order."""
+        self.keys = self._keys(steps)
+
+    def _keys(self, steps: int) -> Response:
+        return self.pricer.respond(
+            np.arange(self.pricer.class_count), *self.estimate, rounded=True, steps=steps
+        )
+
+    @abstractmethod
+    def admit(self, classes: IntArray, prices: FloatArray, width: float) -> bool:
+        """Let `classes` and the members do what is within `width` of best at `prices`. Is any of that new?"""
+
+    @abstractmethod
+    def columns(self, prices: FloatArray) -> Columns:
+        """The variables, with gains net of `prices`."""
+
+    @abstractmethod
+    def fixed(self) -> Response:
+        """What the classes do when every variable is 0."""
+
+    @abstractmethod
+    def gap(self, regrets: FloatArray, gained: float) -> float:
+        """The batch's share of the gap, if each class could gain `regrets` on its key, and the variables `gained`."""
+
+    @abstractmethod
+    def occupancy(self, values: FloatArray) -> FloatArray:
+        """(step, class, action, state) The plan for these `values` of the latest columns."""
+
+
+class Standard(NamedTuple):
+    """How exact the plan must be, and the sizes by which that is judged."""
+
+    gap: float
+    reward_scale: float
+    arms: float
+    ties: float
+    """How many mixed choices the first master program should take."""
+
+    def allowed_gap(self, value: float) -> float:
+        # A value that is 0, or nearly so, cannot be found to a share of itself.
+        size = self.arms * self.reward_scale
+        return max(self.gap * max(abs(value), 1e-4 * size), 1e-14 * size)
+
+
+def finish(
+    parts: Sequence[Restriction[Pricer]], ranges: Ranges, standard: Standard, master: Master, clock: Clock
+) -> Answer:
+    """The best plan, which breaks a budget only where that is worth the whole penalty."""
+    centre, width = parts[0].estimate
+    widest = ranges.most_prices - ranges.least_prices
+    radius = np.maximum(2 * width * ranges.weights, _LEAST_RADIUS * standard.reward_scale)
+    radius = widest if any(part.whole for part in parts) else radius
+    _admit_tied(parts, standard.ties)
+    classes = sum(part.pricer.class_count for part in parts)
+    scales = (standard.reward_scale, max(1.0, standard.arms / classes / 1000))
+    quota = standard.ties / 4
+    while True:
+        columns = [part.columns(centre) for part in parts]
+        fixed = [part.fixed() for part in parts]
+        use = sum(
+            part.pricer.total_use(keys, centre.shape[1]) for part, keys in zip(parts, fixed, strict=True)
+        )
+        values, prices = master.solve(columns, use, ranges, (centre, radius), scales, clock)
+        value, gap, regrets = sum(float(keys.rewards.sum()) for keys in fixed), 0.0, []
+        for part, variables, chosen in zip(parts, columns, values, strict=True):
+            added_use = _use_of(variables, chosen, centre.shape)
+            added = float((variables.gains * chosen).sum() + (centre * added_use).sum())
+            use, value = use + added_use, value + added
+            regrets.append(_regrets(part, prices))
+            gap += 0.0 if part.whole else part.gap(regrets[-1], added - float((prices * added_use).sum()))
+        # The box holds a price back if its budget is broken, or has a price and yet is not used up.
+        broken, unspent = ranges.excess(use) != 0, np.abs(prices * ranges.pressure(prices, use))
+        confined = (broken | (unspent > standard.allowed_gap(value) * 1e-3 / max(use.size, 1))) & (
+            radius < widest
+        )
+        gap += float(unspent.sum())
+        if newton.TRACE:
+            print(
+                f"  master {sum(map(len, values))} columns {sum(len(c.row_lower) for c in columns)} rows, members {sum(len(p.members) for p in parts)}, gap {gap / max(abs(value), 1e-99):.2e} confined {confined.sum()} its {master._highs.getInfo().simplex_iteration_count}"
+            )
+        is_close = gap <= standard.allowed_gap(value) / 2
+        grew = not is_close and _admit_regretful(parts, regrets, quota, prices, width)
+        if not grew and not confined.any():
+            occupancy = tuple(part.occupancy(chosen) for part, chosen in zip(parts, values, strict=True))
+            return Answer(value, value + max(gap, 0.0), occupancy, use, prices)
+        centre, radius, quota = prices, np.where(confined, _GROWTH * radius, radius), 2 * quota
+
+
+def _admit_tied(parts: Sequence[Restriction[Pricer]], wanted: float) -> None:
+    """Where ties abound, an even sample will do: the others' keys were drawn to use the right amounts."""
+    share = 2 * wanted / max(sum(float(part.keys.ties.sum()) for part in parts if not part.whole), 1.0)
+    for part in parts:
+        if not part.whole:
+            tied = np.flatnonzero(part.keys.ties)
+            part.admit(evenly(tied, share * len(tied)), *part.estimate)
+
+
+def _admit_regretful(
+    parts: Sequence[Restriction[Pricer]],
+    regrets: Sequence[FloatArray],
+    quota: float,
+    prices: FloatArray,
+    width: float,
+) -> bool:
+    grew = False
+    for part, regret in zip(parts, regrets, strict=True):
+        if not part.whole:
+            regret[part.members] = 0.0
+            classes = np.flatnonzero(regret > 1e-14 * np.abs(part.keys.values))
+            if len(classes) > quota:
+                classes = classes[np.argpartition(-regret[classes], int(quota))[: int(quota)]]
+            grew |= part.admit(classes, prices, width)
+    return grew
+
+
+def _regrets(part: Restriction[Pricer], prices: FloatArray) -> FloatArray:
+    """(class,) What each class could gain at `prices` by leaving its key."""
+    if part.whole:
+        return np.empty(0)
+    return part.pricer.respond(part.keys.classes, prices).values - part.pricer.net_rewards(part.keys, prices)
+
+
+def _use_of(columns: Columns, values: FloatArray, shape: tuple[int, ...]) -> FloatArray:
+    starts, rows, amounts = columns.matrix
+    size = shape[0] * shape[1]
+    return np.bincount(rows, amounts * np.repeat(values, np.diff(starts)), size)[:size].reshape(shape)

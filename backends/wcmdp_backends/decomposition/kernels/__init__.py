@@ -1,0 +1,1 @@
+"""The decomposition's compiled loops. They allocate nothing, and release the GIL."""

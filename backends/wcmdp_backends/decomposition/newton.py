@@ -1,0 +1,145 @@
+"""Prices that are nearly right, by Newton's method on a dual value whose corners are rounded off.
+
+The dual value is convex and piecewise linear, with a corner wherever two actions tie in some state of some
+class. Mixing the actions that are within a *width* of each other makes it smooth. The width shrinks as the
+prices settle, until so few choices are mixed that a small linear program can settle them exactly.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wcmdp_backends.decomposition.kernels.curvature import solve_curved
+from wcmdp_backends.decomposition.market import Market, Quote
+from wcmdp_backends.decomposition.pricing import Kinks
+from wcmdp_backends.decomposition.problem import Clock
+from wcmdp_backends.decomposition.ranges import Ranges
+from wcmdp_backends.program import FloatArray
+
+_MOST_STEPS, _MOST_RETREATS = 60, 5
+_FIRST_RADIUS = 4.0
+_FASTEST_SHRINK = 0.1
+# Prices count as settled once Newton's correction is this share of the width.
+_SETTLED = 0.5
+TRACE = False
+
+
+class Estimate(NamedTuple):
+    prices: FloatArray
+    width: float
+    """In the terms of each price's own step. The prices are right to about this."""
+
+
+class Goal(NamedTuple):
+    """The width need shrink no further once either of the first two is reached."""
+
+    ties: float
+    """So few choices are mixed."""
+    loss: float
+    """Mixing loses so little: this share of the dual value."""
+    least_width: float
+    least_value: float
+    """A dual value below this proves that no plan keeps the budgets."""
+
+
+def estimate_prices(
+    market: Market, ranges: Ranges, guess: Estimate, goal: Goal, clock: Clock
+) -> Estimate | None:
+    """Improve on `guess`. Returns None if no plan keeps the budgets."""
+    quote = market.quote(ranges.clip(guess.prices), guess.width)
+    pressure = ranges.pressure(quote.prices, quote.use)
+    radius = _FIRST_RADIUS * quote.width * ranges.weights
+    for _ in range(_MOST_STEPS):
+        clock.tick()
+        if quote.value < goal.least_value:
+            return None
+        kinks = market.kinks(quote)
+        equations = _Equations(kinks, pressure, radius, (pressure != 0) | (quote.prices != 0), ranges.weights)
+        change = equations.solve(pressure)
+        error = equations.typical(change / quote.width)
+        needed = _needed_shrink(quote, kinks, goal)
+        shrink = min(1.0, max(error / _SETTLED, needed, _FASTEST_SHRINK))
+        if TRACE:
+            print(
+                f"  width {quote.width:.2e} ties {quote.ties:.0f} priced {sum(len(r.classes) for r in quote.responses)} error {error:.2f} shrink {shrink:.2f} value {quote.value:.10g} pressure {abs(pressure).max():.3g}"
+            )
+        if shrink < 1:
+            change = change + (1 - shrink) * equations.solve(_pull_of_ties(kinks, pressure.shape))
+        if error <= _SETTLED and shrink <= needed:
+            return Estimate(ranges.moved(quote.prices, change, pressure), shrink * quote.width)
+        better = _descend(market, ranges, quote, pressure, change, shrink)
+        if better is None:
+            break
+        new_pressure = ranges.pressure(better.prices, better.use)
+        radius = _next_radius(radius, np.abs(better.prices - quote.prices), pressure, new_pressure)
+        radius = np.maximum(radius * (better.width / quote.width), better.width * ranges.weights)
+        quote, pressure = better, new_pressure
+    return Estimate(quote.prices, quote.width)
+
+
+class _Equations:
+    """Curvature times change = pressure, for the `free` prices; damped so that a change stays within `radius`."""
+
+    def __init__(
+        self, kinks: Kinks, pressure: FloatArray, radius: FloatArray, free: np.ndarray, sizes: FloatArray
+    ) -> None:
+        self._kinks, self._radius, self._free, self._sizes = kinks, radius, free, sizes
+        starts, rows, values = kinks.effects
+        diagonal = np.bincount(rows, np.repeat(kinks.weights, np.diff(starts)) * values**2, pressure.size)
+        self._damping = (np.abs(pressure) / radius).ravel() + 1e-6 * diagonal
+        diagonal = diagonal + self._damping
+        self._scaling = np.divide(free.ravel(), diagonal, out=np.zeros(len(diagonal)), where=diagonal > 0)
+
+    def solve(self, pressure: FloatArray) -> FloatArray:
+        room = np.zeros((4, pressure.size))
+        room[0] = pressure.ravel()
+        solve_curved(
+            self._kinks.effects, self._kinks.weights, self._damping, self._scaling, self._sizes.ravel(), room
+        )
+        return np.minimum(np.maximum(room[1].reshape(pressure.shape), -self._radius), self._radius)
+
+    def typical(self, change: FloatArray) -> float:
+        """The root mean square of the free prices' `change`, in which a few stragglers count for little."""
+        squares = np.minimum((change / self._sizes) ** 2, 4.0)
+        return float(np.sqrt(squares.sum() / max(np.count_nonzero(self._free), 1)))
+
+
+def _needed_shrink(quote: Quote, kinks: Kinks, goal: Goal) -> float:
+    """The share of the present width at which the goal should be met."""
+    loss = float((kinks.weights * kinks.gains**2).sum())
+    by_loss = goal.loss * abs(quote.value) / loss if loss else 1.0
+    return max(goal.ties / max(quote.ties, 1.0), by_loss, goal.least_width / quote.width)
+
+
+def _pull_of_ties(kinks: Kinks, shape: tuple[int, ...]) -> FloatArray:
+    """The pressure toward prices at which the mixed choices tie exactly.
+
+    Where many arms are alike, their mixture must stay as it is, so their lead must shrink with the width.
+    """
+    starts, rows, values = kinks.effects
+    pulls = np.repeat(kinks.weights * kinks.gains, np.diff(starts)) * values
+    return np.bincount(rows, pulls, shape[0] * shape[1]).reshape(shape)
+
+
+def _descend(
+    market: Market, ranges: Ranges, quote: Quote, pressure: FloatArray, change: FloatArray, shrink: float
+) -> Quote | None:
+    """Go as much of the way as lowers the dual value, if any does."""
+    share = 1.0
+    for _ in range(_MOST_RETREATS):
+        prices = ranges.moved(quote.prices, share * change, pressure)
+        trial = market.quote(prices, quote.width * (1 - share * (1 - shrink)))
+        if trial.value <= quote.value + 1e-13 * abs(quote.value):
+            return trial
+        if TRACE:
+            print("    retreat")
+        share /= 3
+    return None
+
+
+def _next_radius(radius: FloatArray, moved: FloatArray, before: FloatArray, after: FloatArray) -> FloatArray:
+    """Let a price that keeps its direction move further, and rein in one that overshot."""
+    remains = np.divide(after, before, out=np.zeros(before.shape), where=before != 0)
+    return np.where(remains < -0.5, moved / 2, np.where(remains > 0.1, np.maximum(radius, 4 * moved), radius))

@@ -1,0 +1,187 @@
+"""What the search for prices asks of a batch of arms, whether over a window or for ever."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wcmdp_backends.decomposition.kernels.blocks import USE, Query, Report
+from wcmdp_backends.decomposition.kernels.lanes import LANES
+from wcmdp_backends.decomposition.kernels.switches import Switches
+from wcmdp_backends.decomposition.tables import Tables, as_table
+from wcmdp_backends.program import FloatArray, IntArray, Matrix
+
+# About a third of a millisecond: less is not worth starting a thread for.
+_WORK_FOR_A_THREAD = 1_000_000
+
+
+class Response(NamedTuple):
+    """What some classes do at some prices. Arrays are (class,) unless stated, and cover all of a class's arms."""
+
+    classes: IntArray
+    values: FloatArray
+    """The best reward net of prices, with the bonus for mixing."""
+    rewards: FloatArray
+    margins: FloatArray
+    """The least lead of a best action over its rival, in any state that the class reaches."""
+    ties: FloatArray
+    """In how many of those states actions are mixed."""
+    use: FloatArray
+    """(step, slot, class)"""
+    occupancy: FloatArray
+    """(step, class, action, state), for as many steps as were asked for."""
+    policy: FloatArray
+
+    def take(self, members: IntArray) -> Response:
+        return Response(
+            *(array[members] for array in self[:5]),
+            self.use[..., members],
+            *(a[:, members] for a in self[6:]),
+        )
+
+
+class Kinks(NamedTuple):
+    """The mixed choices, from which the smoothed dual value has its curvature: Σ weight·effect·effectᵀ."""
+
+    effects: Matrix
+    """A column for each: how the use, by (step, budget), changes if one arm switches sides."""
+    gains: FloatArray
+    """What that arm gains, net of prices."""
+    weights: FloatArray
+
+
+class Pricer(ABC):
+    """One batch of arms from one start. Prices are (step, budget)."""
+
+    def __init__(self, arms: Tables, start: FloatArray, weights: FloatArray, threads: int) -> None:
+        self.arms = arms
+        self.start = start
+        """(class, state)"""
+        self.weights = weights
+        """(step,)"""
+        self.threads = threads
+        self._start = as_table(start[None], np.float64)
+
+    @property
+    def class_count(self) -> int:
+        return len(self.start)
+
+    def respond(
+        self,
+        classes: IntArray,
+        prices: FloatArray,
+        width: float = 0.0,
+        rounded: bool = False,
+        steps: int = 0,
+        with_policy: bool = False,
+    ) -> Response:
+        """The best policies, mixing actions within `width` of each other; and their first `steps` steps."""
+        arms, count = self.arms, len(classes)
+        blocks = -(-count // LANES)
+        shape = (count, arms.actions, arms.states)
+        occupancy, policy = np.empty((steps, *shape)), np.empty((len(prices) * with_policy, *shape))
+        totals = np.empty((USE + len(prices) * arms.slots, blocks, LANES))
+        moves = arms.actions * arms.states
+        report = Report(totals, *(array.reshape(len(array), count, moves) for array in (occupancy, policy)))
+        query = Query(classes, self._start, prices, width, rounded)
+        shares = min(self.threads, blocks, count * self._work // _WORK_FOR_A_THREAD)
+        if shares <= 1:
+            self._fill(query, report, 0, blocks)
+        else:
+            own, *others = pairwise(blocks * share // shares for share in range(shares + 1))
+            # Threads of our own, because numba's default pool aborts when two threads use it at once.
+            with ThreadPoolExecutor(len(others)) as pool:
+                pending = [pool.submit(self._fill, query, report, *span) for span in others]
+                self._fill(query, report, *own)
+                for work in pending:
+                    work.result()
+        rows = totals.reshape(len(totals), blocks * LANES)[:, :count]
+        use = rows[USE:].reshape(len(prices), arms.slots, count)
+        return Response(classes, *rows[:USE], use, occupancy, policy)  # type: ignore[call-arg]
+
+    def total_use(self, response: Response, budget_count: int) -> FloatArray:
+        """(step, budget)"""
+        total = np.zeros((len(response.use), budget_count))
+        for slot, budgets in enumerate(self._budgets(response.classes)):
+            if len(budgets) == 1:
+                total[:, budgets[0]] += response.use[:, slot].sum(axis=1)
+            else:
+                total += [np.bincount(budgets, use, budget_count) for use in response.use[:, slot]]
+        return total
+
+    def net_rewards(self, response: Response, prices: FloatArray) -> FloatArray:
+        """(class,) What the policies of `response` earn at other `prices`."""
+        net = response.rewards.copy()
+        for slot, budgets in enumerate(self._budgets(response.classes)):
+            for use, step_prices in zip(response.use[:, slot], prices, strict=True):
+                net -= use * step_prices[budgets]
+        return net
+
+    def kinks(self, classes: IntArray, prices: FloatArray, width: float) -> Kinks:
+        mixed = self.respond(classes, prices, width, steps=len(prices), with_policy=True)
+        switches, arms = _mixed_choices(mixed)
+        return Kinks(
+            *self._effects(mixed, switches, prices), arms / (2 * width * self.weights[switches.steps])
+        )
+
+    def _budgets(self, classes: IntArray) -> Sequence[IntArray]:
+        """For each slot, each class's budget; or just one, if they all have the same."""
+        return [budgets if len(budgets) == 1 else budgets[classes] for budgets in self.arms.budgets[0].T]
+
+    @property
+    @abstractmethod
+    def _work(self) -> int:
+        """Roughly the multiplications that one class takes."""
+
+    @abstractmethod
+    def _fill(self, query: Query, report: Report, first: int, end: int) -> None:
+        """Run the kernel on some blocks."""
+
+    @abstractmethod
+    def _effects(self, mixed: Response, switches: Switches, prices: FloatArray) -> tuple[Matrix, FloatArray]:
+        """The `effects` and `gains` of `Kinks`."""
+
+
+def evenly(items: IntArray, count: float) -> IntArray:
+    """About `count` of `items`, spread evenly, but with no period that could fall in step with theirs."""
+    if len(items) <= count:
+        return items
+    places = np.arange(int(count) + 1)
+    return items[
+        np.unique(((places + places * 0.618033988749895 % 1) * (len(items) / len(places))).astype(np.int64))
+    ]
+
+
+def side_by_side(matrices: Sequence[Matrix]) -> Matrix:
+    if len(matrices) == 1:
+        return matrices[0]
+    lengths = np.concatenate([[0], *(np.diff(matrix.starts) for matrix in matrices)])
+    return Matrix(
+        np.cumsum(lengths),
+        np.concatenate([matrix.rows for matrix in matrices]),
+        np.concatenate([matrix.values for matrix in matrices]),
+    )
+
+
+def _mixed_choices(mixed: Response) -> tuple[Switches, FloatArray]:
+    """Wherever an action shares arms with those before it: the switch from them to it, and the arms at stake."""
+    occupancy = mixed.occupancy
+    contested = np.zeros(occupancy.shape, dtype=bool)
+    taken = earlier = occupancy[:, :, 0] > 0
+    for action in range(1, occupancy.shape[2]):
+        taken = occupancy[:, :, action] > 0
+        contested[:, :, action] = taken & earlier
+        earlier = earlier | taken
+    steps, members, actions, states = np.unravel_index(np.flatnonzero(contested), contested.shape)
+    arms = occupancy[steps, members, :, states]
+    rivals = np.where(np.arange(arms.shape[1]) < actions[:, None], arms, 0.0)
+    total = rivals.sum(axis=1)
+    shifts = rivals / -total[:, None]
+    shifts[np.arange(len(shifts)), actions] = 1.0
+    switches = Switches(*(np.ascontiguousarray(array) for array in (steps, members, states, shifts)))
+    return switches, total + occupancy[steps, members, actions, states]

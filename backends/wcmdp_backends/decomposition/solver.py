@@ -1,0 +1,164 @@
+"""The two problems that the decomposition solves."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from wcmdp_backends.decomposition.kernels.induction import Span
+from wcmdp_backends.decomposition.master import Master
+from wcmdp_backends.decomposition.newton import Estimate
+from wcmdp_backends.decomposition.problem import Answer, Clock, Infeasible, Settings, System
+from wcmdp_backends.decomposition.search import Search, Task
+from wcmdp_backends.decomposition.stationary import StationaryPricer, StationaryRestriction
+from wcmdp_backends.decomposition.tables import Tables, as_table, reward_table
+from wcmdp_backends.decomposition.window import WindowPricer, WindowRestriction
+from wcmdp_backends.program import FloatArray
+
+Watcher = Callable[[float], None]
+
+# With so few choices in all, the master program alone is quickest.
+_FEW_SWITCHES, _FEW_STATIONARY_CLASSES = 150, 12
+# Pricing for ever holds a dense matrix for each class at hand.
+_MOST_PRICED_STATES = 1000
+# Later steps weigh nothing either way, and this keeps their weights from becoming 0.
+_LEAST_WEIGHT = 1e-30
+
+
+def solve_stationary(
+    system: System,
+    starts: Sequence[FloatArray],
+    discount: float,
+    settings: Settings,
+    watcher: Watcher | None = None,
+) -> Answer:
+    """The best occupancy y with Σ_a y - γ·push(y) = (1 - γ)·start, for `starts` (class, state) by batch.
+
+    With γ = 1, only each class's number of arms matters. Raises `Infeasible` or `SolverError`.
+    """
+    batches, threads = [Tables.of(arms, system.units) for arms in system.batches], _thread_count(settings)
+    pairs = zip(batches, starts, strict=True)
+    pricers = [StationaryPricer(arms, start, discount, system.reward_scale, threads) for arms, start in pairs]
+    task = _StationaryTask(pricers, *_limits(system, 0, 1), system.reward_scale, system.reward_scale)
+    return _solve(system, Search(settings.gap, Master(), Clock(settings.time_limit, watcher)), task, None, 1)
+
+
+class WindowSolver:
+    """Plans some steps in a row, again and again. Step `first + k` weighs γ^k, and the terminal values γ^length."""
+
+    def __init__(
+        self,
+        system: System,
+        steps: range,
+        discount: float,
+        terminals: Sequence[FloatArray],
+        openings: Sequence[FloatArray] | None,
+        settings: Settings,
+    ) -> None:
+        """By batch: `terminals` (class, state), and `openings` (class, action, state) to replace the first rewards."""
+        self._system, self._steps, self._settings = system, steps, settings
+        self._batches = [Tables.of(arms, system.units) for arms in system.batches]
+        self._terminals = [as_table(terminal[None], np.float64) for terminal in terminals]
+        self._openings = (
+            None
+            if openings is None
+            else [
+                reward_table(
+                    opening[None],
+                    arms.allowed[min(steps.start, len(arms.allowed) - 1)][None],
+                    *opening.shape[1:],
+                )
+                for arms, opening in zip(system.batches, openings, strict=True)
+            ]
+        )
+        self._weights = np.maximum(discount ** np.arange(len(steps) + 1.0), _LEAST_WEIGHT)
+        largest = max(
+            max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ()))
+        )
+        self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest
+        self._master = Master()
+
+    def solve(
+        self,
+        starts: Sequence[FloatArray],
+        skip: int = 0,
+        prices: FloatArray | None = None,
+        wanted: int | None = None,
+        watcher: Watcher | None = None,
+    ) -> Answer:
+        """The first `wanted` steps of the best plan for arms that enter after `skip` steps, which then weighs 1.
+
+        `prices` (step, budget), for the steps that remain, only speed it up. Raises `Infeasible` or `SolverError`.
+        """
+        steps, threads = self._steps[skip:], _thread_count(self._settings)
+        pricers = []
+        for batch, start in enumerate(starts):
+            arms = self._batches[batch].from_step(steps.start)
+            opening = arms.rewards if skip or self._openings is None else self._openings[batch]
+            span = Span(self._weights[: len(steps) + 1], opening, self._terminals[batch])
+            pricers.append(WindowPricer(arms, start, span, threads))
+        system = self._system
+        task = _WindowTask(
+            pricers, *_limits(system, steps.start, len(steps)), system.reward_scale, self._most_earned
+        )
+        search = Search(self._settings.gap, self._master, Clock(self._settings.time_limit, watcher))
+        return _solve(system, search, task, prices, wanted or len(steps))
+
+
+class _StationaryTask(Task):
+    pricers: Sequence[StationaryPricer]
+
+    def is_whole(self, batch: int) -> bool:
+        classes = sum(pricer.class_count for pricer in self.pricers)
+        return classes <= _FEW_STATIONARY_CLASSES or self.pricers[batch].arms.states > _MOST_PRICED_STATES
+
+    def restrict(self, batch: int, estimate: Estimate, steps: int) -> StationaryRestriction:
+        return StationaryRestriction(self.pricers[batch], estimate, steps, self.is_whole(batch))
+
+    def unrewarded(self, length: int) -> Task:
+        pricers = [
+            StationaryPricer(p.arms.unrewarded(), p.start, p.discount, 1.0, p.threads) for p in self.pricers
+        ]
+        return _StationaryTask(pricers, self.lower, self.upper, 1.0, 0.0)
+
+
+class _WindowTask(Task):
+    pricers: Sequence[WindowPricer]
+
+    def is_whole(self, batch: int) -> bool:
+        switches = sum(pricer.start.size * (pricer.arms.actions - 1) for pricer in self.pricers)
+        return switches * len(self.lower) <= _FEW_SWITCHES
+
+    def restrict(self, batch: int, estimate: Estimate, steps: int) -> WindowRestriction:
+        return WindowRestriction(self.pricers[batch], estimate, steps, self.is_whole(batch))
+
+    def unrewarded(self, length: int) -> Task:
+        pricers = []
+        for pricer in self.pricers:
+            arms = pricer.arms.unrewarded()
+            span = Span(
+                np.ones(length + 1), arms.rewards, as_table(np.zeros((1, 1, arms.states)), np.float64)
+            )
+            pricers.append(WindowPricer(arms, pricer.start, span, pricer.threads))
+        return _WindowTask(pricers, self.lower[:length], self.upper[:length], 1.0, 0.0)
+
+
+def _solve(system: System, search: Search, task: Task, prices: FloatArray | None, steps: int) -> Answer:
+    """Search in the budgets' units, and answer in the caller's."""
+    try:
+        answer = search.solve(task, None if prices is None else prices * system.units, steps)
+    except Infeasible as conflict:
+        raise Infeasible(conflict.step, conflict.excess * system.units, conflict.involved) from None
+    return answer._replace(use=answer.use * system.units, prices=answer.prices / system.units)
+
+
+def _limits(system: System, first: int, length: int) -> tuple[FloatArray, FloatArray]:
+    rows = np.minimum(np.arange(first, first + length), len(system.lower) - 1)
+    return system.lower[rows] / system.units, system.upper[rows] / system.units
+
+
+def _thread_count(settings: Settings) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return settings.threads or cores or 1
