@@ -23,6 +23,7 @@ ORDINARY = {
     "numbers beside": "1,0.9,0.1\n2,0,1\n",
     "numbers above and words beside": "action,0,1\nwait,0.9,0.1\ncall,0,1\n",
     "words above and numbers beside": '"V1","V2"\n"1",0.9,0.1\n"2",0,1\n',
+    "a label with a slash": "HIV/AIDS,0.9,0.1\nwell,0,1\n",
     "mixed labels": ",1,dead\n1,0.9,0.1\ndead,0,1\n",
     "workbook": workbook(data=[[None, 1, 2], [1, 0.9, 0.1], [2, 0, 1]]),
 }
@@ -58,6 +59,9 @@ def test_numbers_that_only_look_like_labels_are_kept(file, content, values):
         (",a,b\na,0.9,0.1\nb,x,1\n", "t.csv, row 3, column 2: 'x' is not a number"),
         ("1,234;1\n2;3\n", "'1,234' is ambiguous"),
         ("1 000\n2 000\n", "'1 000' is ambiguous"),
+        (",a,b,sum\na,0.9,0.1,1\nb,0,1,1\n", "'sum' looks like a column of totals"),
+        ("a,0.9,0.1\nb,0,1\nTotal,0.9,1.1\n", "'Total' looks like a row of totals"),
+        (",a,b\n,0.1,0.9\nb,0,1\n", "t.csv, row 2, column 1: the cell is empty"),
         ("a,b\nc,d\n", "t.csv has no numbers"),
         (
             ",bad,good\ngood,0.1,0.9\nbad,1,0\n",

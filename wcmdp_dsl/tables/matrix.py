@@ -18,8 +18,9 @@ from wcmdp_dsl.tables.labels import fold
 from wcmdp_dsl.tables.marks import settled_values, why_no_number
 from wcmdp_dsl.tables.numerals import WIDEST_NUMBER, Numerals
 from wcmdp_dsl.tables.sources import read_grid
+from wcmdp_dsl.tables.totals import ends_with_sum, says_total
 
-_CORNER = re.compile(r"|.*[/\\].*|(from|to|states?|actions?|index|rows?)(_.*)?")
+_CORNER = re.compile(r"|(from|to|states?|actions?|index|rows?)([_/\\].*)?")
 
 
 class LabelledMatrix(NamedTuple):
@@ -55,7 +56,7 @@ def read_labelled_matrix(path: str | PathLike[str], warnings: list[Problem] | No
     columns = np.flatnonzero((whole.texts[top:] != "").any(axis=0))
     cells = whole.part(slice(top, None), columns)
     above = whole.texts[top - 1, columns] if top else np.array([""])
-    has_header = _is_header(cells)
+    has_header = np.count_nonzero(above) < max(2, len(columns) - 1) and _is_header(cells)
     header = cells.texts[0] if has_header else above
     body = cells.part(slice(int(has_header), None), np.arange(len(columns)))
     left = int(_has_row_labels(body, header))
@@ -67,6 +68,7 @@ def read_labelled_matrix(path: str | PathLike[str], warnings: list[Problem] | No
     matrix = LabelledMatrix(
         values, tuple(body.texts[:, 0].tolist() * left), tuple(names) if len(names) == values.shape[1] else ()
     )
+    _refuse_totals(matrix, grid.name)
     _refuse_two_orders(matrix, grid.name)
     return matrix
 
@@ -117,7 +119,8 @@ def _is_header(cells: _Cells) -> bool:
     if cells.written[1:, 0].any():
         # Or else it is the first number of a matrix without labels that is missing.
         return _counts_up(values[0, 1:]) and _counts_up(values[1:, 0])
-    if is_corner and not _CORNER.fullmatch(fold(texts[1, 0])):
+    ascends = (values[0, 2:] > values[0, 1:-1]).all()
+    if is_corner and ascends and not _CORNER.fullmatch(fold(texts[1, 0])):
         return True
     return _counts_up(values[0, 1:]) and _is_chain(values[1:, 1:])
 
@@ -148,6 +151,15 @@ def _is_chain(values: FloatArray) -> bool:
     return is_square and bool(
         (values >= 0).all() and (np.abs(values.clip(0, 2).sum(axis=1) - 1) < 0.011).all()
     )
+
+
+def _refuse_totals(matrix: LabelledMatrix, name: str) -> None:
+    for kind, labels, values in (
+        ("row", matrix.rows, matrix.values),
+        ("column", matrix.columns, matrix.values.T),
+    ):
+        if labels and says_total(labels[-1]) and ends_with_sum(values):
+            raise Error(f"{name}: '{labels[-1]}' looks like a {kind} of totals", f"remove the {kind}")
 
 
 def _refuse_two_orders(matrix: LabelledMatrix, name: str) -> None:

@@ -11,9 +11,9 @@ from wcmdp_dsl.tables.grid import Grid
 from wcmdp_dsl.tables.labels import fold
 from wcmdp_dsl.tables.sources import read_grid
 from wcmdp_dsl.tables.table import Table
+from wcmdp_dsl.tables.totals import ends_with_sum, says_total
 
 _HEADER_ROWS = 50
-_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totale", "totaal", "итого")
 
 
 def read_table(
@@ -28,7 +28,7 @@ def read_table(
     header, rows = grid.row(rows[top]), rows[top + 1 :]
     _refuse_long_rows(grid, header, rows)
     table = Table(grid, header, rows)
-    if len(rows) > 2:
+    if len(rows):
         _refuse_totals(table, grid.row(rows[-1]))
     return table
 
@@ -78,14 +78,11 @@ def _any_between(marks: BoolArray, starts: IntArray, ends: IntArray) -> BoolArra
 
 
 def _refuse_totals(table: Table, last: Sequence[str]) -> None:
-    label = next((cell for cell in last if fold(cell).rstrip(":") in _TOTALS), None)
+    label = next((cell for cell in last if says_total(cell)), None)
     if label is None:
         return
     for column in (column for column in table.columns if table.columns.count(column) == 1):
-        numbers = table.numbers(column)
-        with np.errstate(all="ignore"):
-            is_sum = abs(np.nansum(numbers[:-1]) / numbers[-1] - 1) <= 1e-3
-        if is_sum:
+        if ends_with_sum(table.numbers(column)):
             raise Error(
                 f"{table.describe_rows(np.array([len(table) - 1]))}: '{label}' looks like a row of totals",
                 f"its {column} is the sum of the rows above",
