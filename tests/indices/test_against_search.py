@@ -14,6 +14,7 @@ from wcmdp_dsl.analysis.indices import find_indices
 from wcmdp_dsl.analysis.indices.levels import Levels
 from wcmdp_dsl.analysis.indices.multichain import sweep_by_evaluation
 from wcmdp_dsl.analysis.indices.pivoting import sweep_by_pivoting
+from wcmdp_dsl.analysis.indices.precise import sweep_precisely
 from wcmdp_dsl.analysis.indices.sweep import Verdict
 
 GRID = np.sinh(np.linspace(-7, 7, 1501)) + 1e-4 * np.pi
@@ -81,7 +82,7 @@ def test_multichain_arms_get_the_limit_of_their_discounted_indices(actions, stat
 def test_every_fault_of_a_multichain_arm_is_real():
     arms = nearly_deterministic_arms(0, 600, 2, 4)
     levels = Levels.of(one_budget_model(*arms).batches[0])
-    sweep = sweep_by_evaluation(levels, 1.0, 100)
+    sweep = sweep_by_evaluation(levels, 1.0)
 
     faulty = np.flatnonzero(sweep.verdicts != Verdict.INDEXABLE)
     assert len(faulty) >= 5
@@ -94,6 +95,42 @@ def test_every_fault_of_a_multichain_arm_is_real():
 @pytest.mark.parametrize("discount", [1, 0.99])
 def test_the_two_sweeps_agree_on_large_arms(discount):
     levels = Levels.of(one_budget_model(*random_arms(2, 2, 2, 110)).batches[0])
-    quick, careful = sweep_by_pivoting(levels, discount), sweep_by_evaluation(levels, discount, 500)
+    quick, careful = sweep_by_pivoting(levels, discount), sweep_by_evaluation(levels, discount)
     assert list(quick.verdicts) == list(careful.verdicts) == [Verdict.INDEXABLE] * 2
     np.testing.assert_allclose(quick.indices, careful.indices, atol=1e-9)
+
+
+@pytest.mark.parametrize("discount", [1, 0.75])
+@pytest.mark.parametrize(
+    ("maker", "actions"), [(random_arms, 2), (random_arms, 3), (nearly_deterministic_arms, 2)]
+)
+def test_decimal_arithmetic_agrees_with_floating_point(discount, maker, actions):
+    transitions, rewards, uses = maker(3, 25, actions, 3)
+    rewards[:, 0, :2] = -4, 4  # A span of 8, so that scaling is exact and ties survive it.
+    levels = Levels.of(one_budget_model(transitions, np.minimum(rewards, 4), uses).batches[0])
+    expected = sweep_by_evaluation(levels, discount)
+    for arm in range(25):
+        precise = sweep_precisely(levels.take([arm]), discount)
+        assert precise.verdicts[0] == expected.verdicts[arm]
+        np.testing.assert_allclose(precise.indices[0], expected.indices[arm], atol=1e-8)
+
+
+def test_a_queue_that_takes_ages_to_fill_gets_its_exact_indices(monkeypatch):
+    lengths = np.arange(6)
+    arrive, leave = np.eye(6)[np.minimum(lengths + 1, 5)], np.eye(6)[np.maximum(lengths - 1, 0)]
+    waiting = np.eye(6) + (arrive - np.eye(6)) / 2**12
+    arm = (
+        np.array([waiting, waiting + (leave - np.eye(6)) / 2]),
+        -1.0 * np.array([lengths] * 2),
+        np.indices((2, 6))[0] * 1.0,
+    )
+    model = one_budget_model(*(array[None] for array in arm))
+
+    indices = find_indices(model).batches[0].indices[0]
+    charges = [-1e-3, 1e-3, *(indices[1, 1:3] * (1 - 1e-8)), *(indices[1, 1:3] * (1 + 1e-8))]
+    assert np.array_equal(action_at(indices, charges), [best_in_exact_arithmetic(*arm, c) for c in charges])
+
+    monkeypatch.setenv("RMABC_MAX_INDEX_WORK", "1e6")
+    hurried = find_indices(model)
+    assert hurried.indexable is None
+    assert "cannot be decided" in hurried.reason

@@ -31,9 +31,9 @@ Term = tuple[FloatArray, FloatArray]
 """Advantages (class, level, state, 2) in reward and in use, and the size (class,) of what they came from."""
 
 
-def sweep_by_evaluation(arms: Levels, discount: float, most_policies: int) -> Sweep:
+def sweep_by_evaluation(arms: Levels, discount: float) -> Sweep:
     sweep, policies = Sweep(arms), arms.top
-    for _ in range(most_policies):
+    for _ in range(8 * arms.allowed[0].size + 8):
         rivals, tolerances, singular = _rivals(arms, policies, discount)
         sweep.give_up(singular)
         turning = turning_charges(rivals, tolerances)

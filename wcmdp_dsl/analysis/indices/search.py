@@ -10,9 +10,8 @@ import numpy as np
 
 from wcmdp_dsl import limits, progress
 from wcmdp_dsl.analysis.indices.levels import Levels, sole_budgets
-from wcmdp_dsl.analysis.indices.multichain import sweep_by_evaluation
-from wcmdp_dsl.analysis.indices.pivoting import sweep_by_pivoting
 from wcmdp_dsl.analysis.indices.sweep import Sweep, Verdict
+from wcmdp_dsl.analysis.indices.sweeper import Sweeper, pivoting_work
 from wcmdp_dsl.errors import NotApplicable
 from wcmdp_dsl.model import ArmBatch, BoolArray, FloatArray, IntArray, Model
 
@@ -58,8 +57,9 @@ def find_indices(model: Model, share: float = 1.0) -> Indices:
         _check_defined(model, allowance)
     except NotApplicable as refusal:
         return Indices(model, None, refusal.message)
+    sweeper = Sweeper(model.objective.discount, allowance)
     with progress.stage("Finding indices", model.class_count) as advance:
-        batches = tuple(_batch_indices(model, batch, allowance, advance) for batch in model.batches)
+        batches = tuple(_batch_indices(batch, sweeper, advance) for batch in model.batches)
     return Indices(model, *_conclusion(model, batches), batches)
 
 
@@ -72,7 +72,7 @@ def _check_defined(model: Model, allowance: float) -> None:
                 f"an index is the same at every step, and arm {batch.declaration.name} reads t"
             )
         sole_budgets(model, batch)
-    work = sum(_work(batch) for batch in model.batches)
+    work = sum(pivoting_work(*batch.shape) for batch in model.batches)
     if work > allowance:
         raise NotApplicable(
             f"indexability cannot be decided: it would take about {work:.1g} operations, and the limit is "
@@ -80,30 +80,18 @@ def _check_defined(model: Model, allowance: float) -> None:
         )
 
 
-def _work(batch: ArmBatch) -> float:
-    """Each pivot updates the tableau, and reads its rows and columns at a much slower pace."""
-    class_count, action_count, state_count = batch.shape
-    rows = (action_count - 1) * state_count
-    return float(class_count) * rows * (rows * state_count + 200 * (rows + state_count))
-
-
-def _batch_indices(
-    model: Model, batch: ArmBatch, allowance: float, advance: progress.Advance
-) -> BatchIndices:
+def _batch_indices(batch: ArmBatch, sweeper: Sweeper, advance: progress.Advance) -> BatchIndices:
     class_count, action_count, state_count = batch.shape
     found = BatchIndices(
         np.full(class_count, Verdict.INDEXABLE), np.full(batch.shape, np.inf), np.zeros(batch.shape, bool), {}
     )
     if action_count == 1:
         return found
-    # What it costs to evaluate one policy afresh for every class is set against the whole allowance.
-    affordable = allowance / (model.class_count * state_count**2 * (state_count + 100.0))
-    most_policies = int(min(affordable, 8 * action_count * state_count + 8))
     size = max(1, _CHUNK_ENTRIES // (action_count * state_count**2))
     for first in range(0, class_count, size):
         chunk = slice(first, first + size)
         arms = Levels.of(batch.take(chunk))
-        sweep = _sweep(arms, model.objective.discount, most_policies)
+        sweep = sweeper.sweep(arms)
         found.verdicts[chunk] = sweep.verdicts
         indices, listed = found.indices[chunk], found.listed[chunk]
         indices[:, 1:] = sweep.indices * arms.unit[:, None, None] + 0.0
@@ -117,21 +105,14 @@ def _batch_indices(
     return found
 
 
-def _sweep(arms: Levels, discount: float, most_policies: int) -> Sweep:
-    sweep = sweep_by_pivoting(arms, discount)
-    again = np.flatnonzero(sweep.verdicts == Verdict.UNDECIDED)
-    if len(again):
-        sweep.adopt(again, sweep_by_evaluation(arms.take(again), discount, most_policies))
-    return sweep
-
-
 def _fault(batch: ArmBatch, arms: Levels, sweep: Sweep, verdict: Verdict) -> str:
     index = int(np.argmax(sweep.verdicts == verdict))
     arm = f"arm {batch.class_name(index)}"
     if verdict == Verdict.UNDECIDED:
         return (
             f"the indexability of {arm} cannot be decided: under some policy its states split, or nearly "
-            "split, into sets that never meet, and their values could not be found precisely enough"
+            "split, into sets that never meet, and to be precise enough would take more work than "
+            f"{limits.INDEX_WORK.variable} allows"
         )
     state, before, after = sweep.faults[index]
     names = [batch.actions[action] for action in arms.actions[index, :, state]]
