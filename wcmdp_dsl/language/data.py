@@ -1,0 +1,150 @@
+"""Values from outside the text: tables, matrices and arrays in files, and a caller's Python values."""
+
+import io
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wcmdp_dsl import limits
+from wcmdp_dsl.errors import Error, Problem
+from wcmdp_dsl.language.findings import place
+from wcmdp_dsl.language.frame import Frame, World
+from wcmdp_dsl.language.kinds import as_scalars, wrong_kind
+from wcmdp_dsl.language.operators import Operand
+from wcmdp_dsl.language.values import (
+    Array,
+    Lists,
+    Mismatch,
+    Rows,
+    Scalars,
+    Value,
+    check_size,
+    lists_along_last_axis,
+    stack,
+)
+from wcmdp_dsl.language.vocabulary import distinct_entries
+from wcmdp_dsl.tables import read_table
+from wcmdp_dsl.tables.matrix import read_labelled_matrix
+from wcmdp_dsl.tables.sources import read_bytes
+from wcmdp_grammar import tree
+
+Reader = Callable[[Path, list[Problem]], Value]
+
+
+def load_table(statement: tree.Table, path: Path, columns: Iterable[str], world: World) -> Lists:
+    """`columns` are those that the model reads, which help to find the header."""
+    warnings: list[Problem] = []
+    table = read_table(path, (statement.key.text, *columns), warnings=warnings)
+    world.findings.add(*(warning._replace(place=place(statement.path)) for warning in warnings))
+    try:
+        key = table.require(statement.key.text)
+        table.keys(key)
+    except Error as error:
+        raise located(error, statement.key) from None
+    world.vocabulary.tables[statement.name.text] = table, key
+    return Lists.of(Rows(statement.name.text, np.arange(len(table))))
+
+
+def located(error: Error, node: tree.Node) -> Error:
+    return Error.of([problem._replace(place=problem.place or place(node)) for problem in error.problems])
+
+
+def read_files(read: Reader, paths: Operand, call: tree.Call, frame: Frame) -> Value:
+    """Each case's file. Classes may name different ones."""
+    world = frame.world
+    names = frame.vocabulary.settled(as_scalars(*paths, frame, "a file's name"))
+    if case := frame.find(names.all_codes < 0):
+        raise wrong_kind(names, paths.node, case, "a file's name", f'write {call.function.text}("file")')
+    live = np.broadcast_to(frame.live_over(names.shape), names.shape)
+    distinct, positions = distinct_entries(names.map(lambda array: array[live]))
+    contents = []
+    for name in frame.vocabulary.plain(distinct):
+        path = world.directories.get(call.span.source, Path()) / str(name)
+        if (call.function.text, path) not in world.files:
+            warnings: list[Problem] = []
+            world.files[call.function.text, path] = read(path, warnings)
+            world.findings.add(*(warning._replace(place=place(call)) for warning in warnings))
+        contents.append(world.files[call.function.text, path])
+    if len(contents) == 1:
+        return contents[0]
+    chosen = np.zeros(names.shape, dtype=np.int64)
+    chosen[live] = positions
+    return stack(contents).map(lambda array: array[chosen])
+
+
+def read_grid(path: Path, warnings: list[Problem]) -> Value:
+    numbers, down, across = read_labelled_matrix(path, warnings)
+    rows = replace(lists_along_last_axis(Scalars.of(numbers)), headings=frozenset([across]))
+    return replace(Lists.of(rows), headings=frozenset([down]))
+
+
+def read_array(path: Path, warnings: list[Problem]) -> Value:
+    """Read a .npy file, trusting neither the size nor the type that its header claims."""
+    data = read_bytes(path)
+    stream = io.BytesIO(data)
+    try:
+        version = np.lib.format.read_magic(stream)
+        header = (
+            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        )
+        shape, by_column, kind = header(stream)
+        if kind.kind not in "biuf":
+            raise Error(f"{path.name} holds {'Python objects' if kind.hasobject else kind}, not numbers")
+        array = np.frombuffer(data, kind, math.prod(shape), stream.tell())
+        return _from_array(array.reshape(shape, order="F" if by_column else "C"), path.name)
+    except (Error, MemoryError):
+        raise
+    except Exception:  # NumPy evaluates the header as Python text, which can fail in many ways.
+        raise Error(
+            f"{path.name} is not a whole NumPy array file",
+            'save it with numpy.save; for a grid of numbers in a CSV file or a spreadsheet, write matrix("…")',
+        ) from None
+
+
+def from_python(value: Any, name: str, world: World, depth: int = 0) -> Value:
+    """The value of the param `name`, given as a number, text, or lists or an array of them."""
+    limits.NESTING.check(depth, f"the value of '{name}' has")
+    if isinstance(value, str | os.PathLike):
+        return world.vocabulary.label(os.fspath(value))
+    if isinstance(value, list | tuple | range):
+        limits.LIST_LENGTH.check(len(value), f"the value of '{name}' has")
+        if set(map(type, value)) <= {int, float, np.float64}:
+            return _from_array(_floats(value, name), name)
+        try:
+            return Lists.of(stack([from_python(item, name, world, depth + 1) for item in value]))
+        except Mismatch:
+            raise Error(f"the value of '{name}' mixes lists with single values") from None
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        if array.dtype.kind in "biuf":
+            return _from_array(array, name)
+        if array.dtype.kind in "UO":
+            return from_python(array.tolist(), name, world, depth + 1)
+    elif hasattr(value, "__float__"):
+        return _from_array(np.array(value) if isinstance(value, bool) else _floats(value, name), name)
+    raise Error(
+        f"the value of '{name}' is of type {type(value).__name__}", "give a number, text, a list or an array"
+    )
+
+
+def _floats(value: Any, name: str) -> Array:
+    try:
+        return np.array(value, dtype=np.float64)
+    except (OverflowError, TypeError, ValueError):
+        raise Error(f"the value of '{name}' is not a finite number") from None
+
+
+def _from_array(array: Array, name: str) -> Value:
+    check_size(math.prod(max(1, length) for length in array.shape))
+    value: Value = Scalars.of(array)
+    if not np.isfinite(array).all():
+        position = "".join(f"[{index}]" for index in np.argwhere(~np.isfinite(np.atleast_1d(array)))[0])
+        raise Error(f"{name}{position * (array.ndim > 0)} is not a finite number")
+    for _ in array.shape:
+        value = lists_along_last_axis(value)
+    return value
