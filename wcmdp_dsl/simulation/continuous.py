@@ -169,10 +169,6 @@ class EventRunner:
         )
 
 
-def run_continuous(model: Model, policy: Policy, effort: Effort, run: int) -> Run:
-    return EventRunner(model, policy, effort).run(run)
-
-
 def _rate_table(model: Model, values: FloatArray) -> FloatArray:
     """(group, 4) One arm's reward, drift of `values`, 1 if it is not allowed, and rate of jumps."""
     batches, clock_rate = model.batches, model.clock_rate or 0.0

@@ -45,7 +45,7 @@ def find_degeneracy(relaxation: Relaxation) -> Degeneracy:
     face = _face(model, plan, steps.stop)
     for _ in range(_MOST_PLANS):
         failures = {step: stuck for step in steps if len(stuck := _stuck_budgets(model, face, step))}
-        other = _another_plan(relaxation, face) if failures else None
+        other = _another_plan(relaxation, face, list(failures)) if failures else None
         if other is None:
             return Degeneracy(steps, failures)
         more = _face(model, other, steps.stop)
@@ -99,13 +99,15 @@ def _stuck_budgets(model: Model, face: _Face, step: int) -> IntArray:
     return used_up[(np.abs(lost) > 1e-6).any(axis=1)]
 
 
-def _another_plan(relaxation: Relaxation, face: _Face) -> Plan | None:
-    """An optimal plan that leaves `face`, if there is one: a small bonus for leaving settles the tie."""
+def _another_plan(relaxation: Relaxation, face: _Face, steps: list[int]) -> Plan | None:
+    """An optimal plan that leaves `face` at one of `steps`, if any does: a small bonus settles the tie."""
     model, plan = relaxation.model, relaxation.plan
     weights = model.objective.discount ** np.arange(len(face.sides))
     rows = np.minimum(np.arange(len(face.sides)), len(model.budgets.lower) - 1)
     fees = face.sides * (model.budgets.lower < model.budgets.upper)[rows] / model.largest_uses
-    bonuses = [_bonus(batch, taken, fees) for batch, taken in zip(model.batches, face.taken, strict=True)]
+    bonuses = [
+        _bonus(batch, taken, fees, steps) for batch, taken in zip(model.batches, face.taken, strict=True)
+    ]
 
     def collected(plan: Plan) -> float:
         pairs = zip(bonuses, plan.occupancy, strict=True)
@@ -126,12 +128,13 @@ def _another_plan(relaxation: Relaxation, face: _Face) -> Plan | None:
     return None  # The others are only nearly optimal.
 
 
-def _bonus(batch: ArmBatch, taken: BoolArray, fees: FloatArray) -> FloatArray:
+def _bonus(batch: ArmBatch, taken: BoolArray, fees: FloatArray, steps: list[int]) -> FloatArray:
     """(step, class, action, state) 1 for a new action, less `fees` (step, budget) for what it uses."""
-    bonus = np.where(taken, 0.0, 1.0)
-    for step, by_budget in enumerate(fees):
+    bonus = np.zeros(taken.shape)
+    for step in steps:
+        bonus[step] = ~taken[step]
         for use in batch.uses:
-            bonus[step] -= at_step(use.amount, step) * by_budget[at_step(use.budget, step)]
+            bonus[step] -= at_step(use.amount, step) * fees[step, at_step(use.budget, step)]
     return bonus
 
 

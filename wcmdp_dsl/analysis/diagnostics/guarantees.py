@@ -76,9 +76,7 @@ def gap_bound(subject: Subject) -> Finding:
     else:
         gap, statement = _average_gap(subject)
     trivial = _reward_span(model) * model.objective.steps_that_count()
-    verdict = (
-        "Real gaps are mostly far smaller" if gap < trivial else "With so few arms that promises nothing"
-    )
+    verdict = "Real gaps are mostly far smaller" if gap < trivial else "At this size that promises nothing"
     return Finding(True, gap, f"{statement} {verdict}: simulate to measure the gap.")
 
 

@@ -12,6 +12,8 @@ from wcmdp_dsl.analysis.diagnostics.findings import Finding
 from wcmdp_dsl.analysis.diagnostics.subject import Subject, taken_actions
 from wcmdp_dsl.model import ArmBatch, BoolArray
 
+_MOST_ACTIONS_TRIED = 4
+
 
 class _Planned(NamedTuple):
     """The classes of a batch that have arms."""
@@ -39,7 +41,7 @@ def unichain(subject: Subject) -> Finding:
             "An arm that follows the plan ends in one set of states, wherever it starts, so the start does "
             "not limit what can be earned."
         )
-        return Finding(True, 1, meaning)
+        return Finding(True, 1, meaning + _other_policies(planned))
     states = " or around ".join(worst.batch.describe_state(state) for state in firsts[:2])
     found = f"An arm {worst.batch.class_name(index)} that follows the plan can stay for ever around {states}."
     if all(part.can_be_steered for part in planned):
@@ -68,7 +70,7 @@ def aperiodic(subject: Subject) -> Finding:
             return Finding(
                 True,
                 1,
-                f"{found}. It is unichain too, so align_steer and id tend to the bound.",
+                f"{found}. It is unichain too, so align_steer and id tend to the bound as each class grows.",
             )
         return Finding(True, 1, f"{found}. That is not enough for id, which needs it to be unichain too.")
     found = (
@@ -82,6 +84,20 @@ def aperiodic(subject: Subject) -> Finding:
     return Finding(
         False, period, f"{found} Even align_steer has no guarantee: the bound may be out of reach."
     )
+
+
+def _other_policies(planned: list[_Planned]) -> str:
+    """A caveat if holding to one action, wherever it is allowed, makes an arm multichain."""
+    for batch, _, _ in planned:
+        allowed = batch.allowed_at()
+        for action, name in enumerate(batch.actions[:_MOST_ACTIONS_TRIED]):
+            taken = np.where(allowed[:, [action]], np.arange(len(batch.actions))[:, None] == action, allowed)
+            for index in np.flatnonzero(~policy_chains(batch.transitions, taken).unichain)[:1]:
+                return (
+                    f" If it keeps to {name}, though, an arm {batch.class_name(index)} is multichain, so the "
+                    "theorems for whittle and lp_priority do not cover it."
+                )
+    return ""
 
 
 def _planned(subject: Subject) -> list[_Planned]:
