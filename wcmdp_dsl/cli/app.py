@@ -23,6 +23,7 @@ COMMANDS = (
     "compare",
     "index",
     "diagnose",
+    "report",
     "export",
     "solvers",
     "examples",

@@ -9,6 +9,7 @@ import typer
 from wcmdp_dsl.cli import options
 from wcmdp_dsl.cli.comparisons import as_document, print_comparison
 from wcmdp_dsl.cli.output import print_heading, print_json
+from wcmdp_dsl.report.destination import checked_form
 
 
 def _check_sweep(sweep: str | None) -> str | None:
@@ -43,6 +44,7 @@ def command(
     """Simulate every policy that applies, and say why the others do not."""
     from wcmdp_dsl.api.simulating import compare
 
+    form = checked_form(plot, ("png", "svg", "pdf")) if plot else ""
     name = sweep.partition("=")[0].strip() if sweep else None
     values = _values(sweep) if sweep else [""]
     swept = [[f"{name}={value}"] if name else [] for value in values]
@@ -67,6 +69,13 @@ def command(
             if name:
                 print_heading(("\n" if len(comparisons) > 1 else "") + f"{name} = {value}")
             print_comparison(comparisons[-1], best_first=True)
+    if plot:
+        from wcmdp_dsl.report.plots.comparisons import comparison_file
+        from wcmdp_dsl.tables.atomic import write_file
+
+        write_file(plot, comparison_file(comparisons, name, values, form))
+        if not as_json:
+            print(f"\nWrote {plot}.")
     if as_json:
         documents = [as_document(comparison) for comparison in comparisons]
         print_json(_sweep_document(name, values, documents) if name else documents[0])

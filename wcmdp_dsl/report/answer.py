@@ -1,0 +1,133 @@
+"""The report's opening, in plain words. Figures are for all arms together."""
+
+from typing import NamedTuple
+
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.report.wording import figure, percent, period, terms
+from wcmdp_dsl.runtime.recipe import Certificate
+from wcmdp_dsl.simulation import Result
+from wcmdp_dsl.simulation.results import half_width
+from wcmdp_dsl.tabular import show
+
+_ROUNDING = 1e-9
+
+
+class Card(NamedTuple):
+    title: str
+    total: str
+    interval: str
+    per_arm: str
+
+
+class Answer(NamedTuple):
+    headline: list[str]
+    cards: list[Card]
+    sentences: list[str]
+
+
+def make_answer(model: Model, certificate: Certificate, result: Result, obvious: Result | None) -> Answer:
+    return _Writer(model, certificate, result, obvious).answer()
+
+
+class _Writer:
+    def __init__(
+        self, model: Model, certificate: Certificate, result: Result, obvious: Result | None
+    ) -> None:
+        self._model, self._result, self._obvious = model, result, obvious
+        self._terms, self._bound = terms(model), result.bound
+        self._is_optimal = certificate.ci95 == 0 and certificate.possible_gain == 0
+        exact = certificate.value if self._is_optimal else None
+        self._value, self._ci95 = (result.mean, result.ci95) if exact is None else (exact, 0.0)
+        self._size = max(abs(self._bound), abs(self._value))
+        self._negligible = _ROUNDING * model.reward_scale
+
+    def answer(self) -> Answer:
+        verb, better, best = self._terms.verb, self._terms.better, self._terms.best
+        about = "about " if self._ci95 is None or self._ci95 > self._negligible else ""
+        headline = [f"The policy {verb}s {about}{self._total(self._value)} {period(self._model)}."]
+        limit = self._value if self._is_optimal else self._bound
+        if self._is_optimal:
+            headline.append(f"No policy can {verb} {better}.")
+        else:
+            on_average = " on average" if self._gap < 0 else ""
+            headline.append(f"No policy can {verb} {better} than {self._total(limit)}{on_average}.")
+        cards = [
+            self._card("This policy", self._value, self._ci95),
+            self._card(f"The {best} that any policy could {verb}", limit, 0.0),
+        ]
+        sentences = [self._against_the_bound()]
+        if self._obvious:
+            cards.append(self._card("The obvious rule", self._obvious.mean, self._obvious.ci95))
+            sentences.append(self._against_the_obvious_rule(self._obvious))
+        return Answer(headline, cards, [*sentences, self._on_budgets()])
+
+    @property
+    def _gap(self) -> float:
+        gap = self._model.objective.sign * (self._bound - self._value)
+        return gap if abs(gap) > self._negligible else 0.0
+
+    def _against_the_bound(self) -> str:
+        if self._is_optimal:
+            return (
+                "This policy is the best there is: it was worked out exactly, for every case that can arise."
+            )
+        if self._ci95 is None:
+            return "The policy's figure comes from a single simulated run, so its margin of error is unknown."
+        if self._gap < -self._ci95 - self._negligible:
+            return (
+                "The simulated figure lies beyond the bound, which only luck or runs too short to forget their "
+                "start can bring about. Longer runs, and more of them, would settle it."
+            )
+        room = max(self._gap, 0.0) + self._ci95
+        if room <= self._negligible:
+            return "The policy reaches the bound, so no other could do better."
+        level = "The policy is level with the bound, as far as the runs can tell. " * (
+            self._gap <= self._ci95
+        )
+        gain = "gain" if self._terms.noun == "reward" else "save"
+        return (
+            f"{level}Allowing for the simulation's margin of error, any other policy could {gain} "
+            f"{self._change(room, self._value, up=True)} at most."
+        )
+
+    def _against_the_obvious_rule(self, obvious: Result) -> str:
+        verb = self._terms.verb
+        rule = (
+            f"The obvious rule does whatever {'pays' if verb == 'earn' else 'costs'} {self._terms.best} right "
+            f"now, and {verb}s {self._total(obvious.mean)}"
+        )
+        lead = self._model.objective.sign * (self._value - obvious.mean)
+        # The two met the same luck run by run, so their difference is known better than either.
+        doubt = obvious.ci95 if self._is_optimal else half_width(self._result.values - obvious.values)
+        if doubt is None:
+            return f"{rule}."
+        if abs(lead) <= doubt + self._negligible:
+            return f"{rule}: these runs cannot tell the two apart."
+        direction = self._terms.better if lead > 0 else self._terms.worse
+        advice = "" if lead > 0 else ", so the obvious rule is the better choice"
+        return f"{rule}. This policy {verb}s {self._change(abs(lead), obvious.mean)} {direction}{advice}."
+
+    def _on_budgets(self) -> str:
+        if self._result.violations:
+            return (
+                f"The policy broke a budget or a condition {self._result.violations:,} times: do not use it."
+            )
+        return "It never broke a budget in the simulated runs." if len(self._model.budgets) else ""
+
+    def _change(self, amount: float, base: float, up: bool = False) -> str:
+        """With its share of `base`, where such a share means something."""
+        total = figure(amount * self._model.arms, self._size * self._model.arms, up)
+        return f"{total} ({percent(amount / base)})" if base > max(amount / 10, self._negligible) else total
+
+    def _total(self, per_arm: float) -> str:
+        if abs(per_arm) <= self._negligible:
+            return "0"
+        return figure(per_arm * self._model.arms, self._size * self._model.arms)
+
+    def _card(self, title: str, value: float, ci95: float | None) -> Card:
+        arms, interval = self._model.arms, ""
+        if ci95 is not None and ci95 > self._negligible:
+            interval = f"± {figure(ci95 * arms, self._size * arms, up=True)}"
+        return Card(
+            title, self._total(value), interval, show(value if abs(value) > self._negligible else 0.0)
+        )
