@@ -45,6 +45,7 @@ def diagnosis(name, **params):
         ("effort_levels_scaled", {"aperiodic": True, "global_attractor": True}),
         ("taxi", {"non_degenerate": True, "ergodic": False, "unichain": True, "indexable": None}),
         ("maintenance", {"ergodic": False}),
+        ("screening", {"non_degenerate": False, "ergodic": False, "gap_bound": True}),
         ("four_state", {"unichain": None, "indexable": True, "global_attractor": None}),
     ],
 )

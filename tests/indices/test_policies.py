@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -30,6 +31,11 @@ maximize average reward
 """
 
 
+@cache
+def regions():
+    return wc.parse(REGIONS)
+
+
 def policy_of(model, name):
     return build_policy(model, make_recipe(Relaxation(model), name))
 
@@ -47,15 +53,15 @@ def random_population(model, random):
 @given(st.integers(0, 10_000))
 def test_climbing_solves_the_one_step_program(seed):
     random = np.random.default_rng(seed)
-    model = wc.parse(REGIONS)
+    model = regions()
     budgets, counts = random.integers(2, size=6), random.integers(1, 9, size=6)
     uses, values = random.integers(-1, 4, (6, 4)) * 1.0, random.integers(-3, 6, (6, 4)) * 1.0
     values[:, 1:][random.random((6, 3)) < 0.3] = -np.inf
     lower = random.integers(-10, 25, size=2) * 1.0
     upper = lower + random.choice([0, 5, 100], 2)
 
-    climb = Climb(Ladders.of_values(model, budgets, uses, values))
-    decision, fits = climb.decide(counts, lower / model.largest_uses, upper / model.largest_uses)
+    ladders = Ladders.of_values(model, budgets, uses, values)
+    decision, fits = Climb(ladders, lower / model.largest_uses, upper / model.largest_uses).decide(counts)
 
     allowed = np.isfinite(values).ravel()
     use_rows = np.array([(uses * (budgets == budget)[:, None]).ravel()[allowed] for budget in (0, 1)])
@@ -86,7 +92,7 @@ def test_greedy_index_raises_levels_in_the_order_of_their_indices():
 
 
 def test_each_class_may_have_a_budget_of_its_own():
-    decision = decide(wc.parse(REGIONS), "whittle", [4, 4, 2, 4, 4, 2])
+    decision = decide(regions(), "whittle", [4, 4, 2, 4, 4, 2])
     assert [row[1] for row in decision] == [0, 1, 2, 2, 4, 2]
 
 

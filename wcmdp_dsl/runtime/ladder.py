@@ -93,36 +93,47 @@ def slopes_between(more_use: FloatArray, more_value: FloatArray) -> FloatArray:
 
 
 class Climb:
-    """The rungs of some ladders, lined up once to serve any number of populations on them."""
+    """The rungs of some ladders, lined up once to serve any counts. The limits are in the ladders' units."""
 
-    def __init__(self, ladders: Ladders) -> None:
-        self._ladders = ladders
+    def __init__(self, ladders: Ladders, lower: FloatArray, upper: FloatArray) -> None:
+        self._ladders, self._lower, self._upper = ladders, lower, upper
         row_count, width = ladders.actions.shape
-        self._order = ladders.ranks.ravel().argsort()
-        self._rows = self._order // max(1, width - 1)
+        order = ladders.ranks.ravel().argsort()
+        self._rows = order // max(1, width - 1)
         self._budgets = ladders.budgets.take(self._rows)
-        self._pays = ladders.priorities.take(self._order) > 0
-        self._sizes = ladders.sizes.take(self._order)
-        self._slots = (ladders.actions + np.arange(0, row_count * width, width)[:, None]).ravel()
+        self._sizes = ladders.sizes.take(order)
+        self._pays = ladders.priorities.take(order) > 0
+        self._has_floors = bool(ladders.floors.any())
+        # A rung that uses nothing and comes just as the budget runs out is climbed if it pays.
+        free = self._sizes == 0
+        self._nudges = np.where(self._pays, 1e-9, -1e-9) * free if free.any() else None
+        self._divisors = np.maximum(self._sizes, _TINY)
+        # Where the arms of each rung come from and go to, in the flattened decision.
+        slots = ladders.actions + np.arange(0, row_count * width, width)[:, None]
+        self._feet, self._below, self._above = (
+            slots[:, 0],
+            slots[:, :-1].take(order),
+            slots[:, 1:].take(order),
+        )
 
-    def decide(self, counts: NDArray[Any], lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, bool]:
-        """The fractional decision (row, action), and whether it keeps the limits (in the ladders' units)."""
-        ladders, budgets, sizes = self._ladders, self._budgets, self._sizes
+    def decide(self, counts: NDArray[Any]) -> tuple[FloatArray, bool]:
+        """The fractional decision (row, action) for `counts` (row,), and whether it keeps the limits."""
+        ladders, budgets, lower, upper = self._ladders, self._budgets, self._lower, self._upper
+        counts = counts.astype(np.float64, copy=False)
+        if self._has_floors:
+            least = np.bincount(ladders.budgets, counts * ladders.floors, len(upper))
+            lower, upper = lower - least, upper - least
         arms = counts.take(self._rows)
-        needs = arms * sizes
-        least = np.bincount(ladders.budgets, counts * ladders.floors, len(upper))
-        wanted = np.bincount(budgets, needs * self._pays, len(upper))
+        needs = arms * self._sizes
         most = np.bincount(budgets, needs, len(upper))
-        room = np.minimum(np.maximum(wanted, lower - least), upper - least)
+        room = np.minimum(np.maximum(np.bincount(budgets, needs * self._pays, len(upper)), lower), upper)
         # One running sum serves all budgets: each one's room starts where the rungs of those before it end.
-        left = (room + (most.cumsum() - most)).take(budgets) - needs.cumsum()
-        if not sizes.all():  # A free rung at the very edge is climbed if it pays.
-            left += np.where(sizes > 0, 0.0, np.where(self._pays, 1e-9, -1e-9))
-            sizes = np.maximum(sizes, _TINY)
-        climbed = np.empty(ladders.sizes.shape)
-        climbed.put(self._order, np.maximum(arms + np.minimum(left / sizes, 0.0), 0.0))
-        stopped = np.empty(ladders.actions.shape)
-        stopped[:, 0], stopped[:, 1:] = counts, climbed
-        stopped[:, :-1] -= climbed
-        decision = np.asarray(np.bincount(self._slots, stopped.ravel(), stopped.size), dtype=np.float64)
-        return decision.reshape(stopped.shape), bool(((room >= 0) & (room <= most)).all())
+        left = (room if len(upper) == 1 else (room + (most.cumsum() - most)).take(budgets)) - needs.cumsum()
+        if self._nudges is not None:
+            left += self._nudges
+        climbed = np.maximum(arms + np.minimum(left / self._divisors, 0.0), 0.0)
+        decision = np.zeros(ladders.actions.size)
+        decision.put(self._feet, counts)
+        decision += np.bincount(self._above, climbed, len(decision))
+        decision -= np.bincount(self._below, climbed, len(decision))
+        return decision.reshape(ladders.actions.shape), not np.count_nonzero((room < 0) | (room > most))

@@ -82,15 +82,14 @@ class _Flow:
     def __init__(self, model: Model, ladders: Ladders, starts: FloatArray) -> None:
         copies = np.repeat(np.arange(len(starts)), model.cell_count)
         tiled = ladders.take(np.tile(np.arange(model.cell_count), len(starts)))
-        self._climb = Climb(
-            tiled._replace(
-                budgets=tiled.budgets + copies * len(model.budgets),
-                ranks=tiled.ranks + copies[:, None] * ladders.ranks.size,
-            )
+        tiled = tiled._replace(
+            budgets=tiled.budgets + copies * len(model.budgets),
+            ranks=tiled.ranks + copies[:, None] * ladders.ranks.size,
         )
-        self._limits = [
+        lower, upper = (
             np.tile(end / model.largest_uses / model.arms, len(starts)) for end in model.budgets.at(0)
-        ]
+        )
+        self._climb = Climb(tiled, lower, upper)
         self._moves = _moves(model)
         self._rewards = model.by_cell([batch.rewards_at() for batch in model.batches]).ravel()
         self._pace = 1.0 if model.clock_rate is None else _TIME_STEP
@@ -100,7 +99,7 @@ class _Flow:
         began, count = self.shares, len(self.shares)
         stretch = _Stretch(np.zeros(count), np.zeros(count), np.ones(count), np.zeros(count))
         for _ in range(steps):
-            decisions = self._climb.decide(self.shares.ravel(), *self._limits)[0].reshape(count, -1)
+            decisions = self._climb.decide(self.shares.ravel())[0].reshape(count, -1)
             before = self.shares
             self.shares = before + self._pace * ((self._moves @ decisions.T).T - before)
             away = _distances(self.shares, began)

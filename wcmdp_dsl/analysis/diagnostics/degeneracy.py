@@ -27,7 +27,7 @@ class Degeneracy(NamedTuple):
     steps: range
     """The steps that were examined."""
     failures: dict[int, IntArray]
-    """For each step that fails, the budgets that cannot be steered separately."""
+    """For steps that are known to fail, the budgets that cannot be steered separately."""
 
 
 class _Face(NamedTuple):
@@ -45,6 +45,11 @@ def find_degeneracy(relaxation: Relaxation) -> Degeneracy:
     face = _face(model, plan, steps.stop)
     for _ in range(_MOST_PLANS):
         failures = {step: stuck for step in steps if len(stuck := _stuck_budgets(model, face, step))}
+        if failures and model.objective.criterion == "total":
+            widest = _widest_face(relaxation, face)
+            sure = {step: stuck for step in failures if len(stuck := _stuck_budgets(model, widest, step))}
+            if sure:
+                return Degeneracy(steps, sure)
         other = _another_plan(relaxation, face, list(failures)) if failures else None
         if other is None:
             return Degeneracy(steps, failures)
@@ -68,6 +73,22 @@ def _face(model: Model, plan: Plan, length: int) -> _Face:
     sides = np.where((use >= upper - margin) | (lower == upper), 1, np.where(use <= lower + margin, -1, 0))
     pairs = zip(model.batches, plan.occupancy, strict=True)
     return _Face([taken_actions(batch, occupancy[:length]) for batch, occupancy in pairs], sides)
+
+
+def _widest_face(relaxation: Relaxation, face: _Face) -> _Face:
+    """All that any optimal plan could do: it takes only actions that are best at the prices, and uses up
+    every budget that has a price. What fails here fails for every plan, however many there are."""
+    model, guide = relaxation.model, relaxation.guide
+    tie, taken = _NUDGE / 10 * model.reward_scale, [by_step.copy() for by_step in face.taken]
+    for number, (batch, by_step) in enumerate(zip(model.batches, taken, strict=True)):
+        reached = batch.start > 0
+        for step, (values, prices) in enumerate(zip(guide.values, guide.prices, strict=True)):
+            scores = batch.net_rewards(prices, step) + batch.transitions.expect(
+                model.split(values)[number], step
+            )
+            by_step[step] |= reached[:, None] & (scores >= scores.max(axis=1, keepdims=True) - tie)
+            reached = batch.transitions.push(by_step[step].astype(float), step) > 0
+    return _Face(taken, face.sides * (np.abs(guide.prices) * model.largest_uses > tie))
 
 
 def _stuck_budgets(model: Model, face: _Face, step: int) -> IntArray:

@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from wcmdp_dsl.model import IntArray, Menu
+from wcmdp_dsl.model import IntArray, Menu, Model
 from wcmdp_dsl.runtime.ladder import Climb, Ladders
 from wcmdp_dsl.runtime.policy import Policy
+from wcmdp_dsl.runtime.recipe import Recipe
+
+_FEW_CELLS, _MOST_KEPT = 200, 500
 
 
 class Priority(Policy):
     """The recipe's tables are the `Ladders` of every cell."""
+
+    def __init__(self, model: Model, recipe: Recipe) -> None:
+        super().__init__(model, recipe)
+        self._climbs: dict[tuple[int, bytes] | None, Climb] = {}
 
     @property
     def deterministic(self) -> bool:
@@ -18,8 +25,20 @@ class Priority(Policy):
         return Ladders.from_tables(self.recipe.tables).take(menu.population.cells)
 
     def decide(self, menu: Menu, random: np.random.Generator) -> IntArray:
-        units = self.model.largest_uses
-        climb = Climb(self.ladders(menu))
-        fractional, fits = climb.decide(menu.population.counts, menu.lower / units, menu.upper / units)
+        fractional, fits = self._climb(menu).decide(menu.population.counts)
         decision = fractional.astype(np.int64)
-        return decision if fits and (decision == fractional).all() else self.rounded(menu, fractional, random)
+        if fits and not np.count_nonzero(decision != fractional):
+            return decision
+        return self.rounded(menu, np.maximum(fractional, 0.0), random)
+
+    def _climb(self, menu: Menu) -> Climb:
+        """Lining up is half the cost of a small decision, and few cells can be occupied in few ways."""
+        cells = menu.population.cells
+        key = (menu.step if self.recipe.timed else 0, cells.tobytes()) if len(cells) <= _FEW_CELLS else None
+        climb = self._climbs.get(key)
+        if climb is None:
+            units = self.model.largest_uses
+            climb = Climb(self.ladders(menu), menu.lower / units, menu.upper / units)
+            if key is not None and len(self._climbs) < _MOST_KEPT:
+                self._climbs[key] = climb
+        return climb
