@@ -72,7 +72,18 @@ def compare(
 ) -> Comparison:
     """`simulate` each of `policies`, by default all, and give the reason for each one that does not apply."""
     relaxation = Relaxation(require_model(model), solver)
-    effort = Effort(steps, warmup, runs, seed).settled(model)
+    return comparison_of(relaxation, policies, Effort(steps, warmup, runs, seed), jobs, cluster)
+
+
+def comparison_of(
+    relaxation: Relaxation,
+    policies: Sequence[str] | None,
+    effort: Effort,
+    jobs: int | None,
+    cluster: str | None = None,
+) -> Comparison:
+    model = relaxation.model
+    effort = effort.settled(model)
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())
     choices = [checked_policy(model, name) for name in names]
     bound, results, skipped = relaxation.bound, [], []

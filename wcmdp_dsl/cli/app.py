@@ -18,6 +18,7 @@ from wcmdp_dsl.version import __version__
 COMMANDS = (
     "compile",
     "act",
+    "check",
     "solve",
     "simulate",
     "compare",

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl import progress
+from wcmdp_dsl.compiler.populations import drawn_from, typical_counts, warm_starts
 from wcmdp_dsl.errors import InfeasibleError, SolverFailure, warn
 from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.formulations.layout import variables_per_step
@@ -18,7 +19,7 @@ from wcmdp_dsl.formulations.planners import open_planner
 from wcmdp_dsl.formulations.plans import Window
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.formulations.solving import HIGHS
-from wcmdp_dsl.model import FloatArray, Menu, Model, Population
+from wcmdp_dsl.model import Menu, Model, Population
 from wcmdp_dsl.runtime.policies.receding import RecedingHorizon
 
 _LADDER = (3, 5, 8, 12, 18, 27, 40)
@@ -77,13 +78,6 @@ def check_horizon(relaxation: Relaxation, guide: Guide, steps: int) -> None:
         )
 
 
-def typical_counts(relaxation: Relaxation) -> FloatArray:
-    """(cell,) Where the plan has the arms, on average over its steps."""
-    return relaxation.model.join(
-        [occupancy.sum(axis=2).mean(axis=0) for occupancy in relaxation.plan.occupancy]
-    )
-
-
 def _seeing_the_noise(relaxation: Relaxation, ladder: list[int]) -> int:
     """The first horizon whose plans, from noisy states, fall nearly as far short of μ as the last one's."""
     model, guide = relaxation.model, relaxation.guide
@@ -113,27 +107,15 @@ def _seeing_the_noise(relaxation: Relaxation, ladder: list[int]) -> int:
 def _noisy_populations(relaxation: Relaxation) -> list[Population]:
     """The arms drawn independently from the plan's states; and under `discounted`, the start."""
     model, random = relaxation.model, np.random.default_rng(0)
-    shares = [
-        counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-300)
-        for counts in model.split(typical_counts(relaxation))
-    ]
-    drawn = [
-        model.join(
-            [
-                random.multinomial(batch.counts, share)
-                for batch, share in zip(model.batches, shares, strict=True)
-            ]
-        )
-        for _ in range(_PROBES)
-    ]
+    typical = typical_counts(relaxation)
     starts = [model.start] if model.objective.criterion == "discounted" else []
-    return starts + [Population.from_counts(counts) for counts in drawn]
+    return starts + [drawn_from(model, typical, random) for _ in range(_PROBES)]
 
 
 def _stall(relaxation: Relaxation, guide: Guide, steps: int) -> float:
     """How far below the bound, per arm, the fluid path stays, from the start or from scattered states."""
     model = relaxation.model
-    planner = RecedingHorizon(model, guide, steps, HIGHS, typical_counts(relaxation))
+    planner = RecedingHorizon(model, guide, steps, HIGHS, warm_starts(relaxation))
     gap = _lasting_gap(relaxation, planner, model.start)
     if gap or not _communicates(relaxation):
         return gap

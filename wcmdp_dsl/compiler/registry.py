@@ -15,14 +15,21 @@ from wcmdp_dsl.runtime.registry import load_plug_in, plug_ins
 
 BUILT_IN = (
     "auto",
+    "tuned",
     "lp_update",
     "milp_update",
+    "occupation_measure",
+    "align_steer",
+    "fluid_balance",
     "whittle",
     "greedy_index",
     "lp_priority",
+    "id",
+    "ftva",
     "myopic",
     "random",
     "exact",
+    "noise_aware",
 )
 
 

@@ -15,7 +15,7 @@ from wcmdp_dsl.errors import InfeasibleError
 from wcmdp_dsl.formulations.bellman import relative_values
 from wcmdp_dsl.formulations.planners import open_planner, stationary_plan
 from wcmdp_dsl.formulations.plans import Plan, Window
-from wcmdp_dsl.formulations.prices import central_prices
+from wcmdp_dsl.formulations.prices import price_range
 from wcmdp_dsl.model import FloatArray, Model, Population
 
 _FIRST_LENGTH = 16
@@ -62,7 +62,7 @@ def _long_run_prices(model: Model, population: Population, solver: Choice) -> Fl
         return stationary_plan(model, solver, model.objective.discount, population)
 
     try:
-        return central_prices(model, solve(model), solve)[0]
+        return price_range(model, solve(model), solve).middle[0]
     except InfeasibleError:
         return None
 

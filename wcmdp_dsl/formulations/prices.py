@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,30 +18,35 @@ _NUDGE = 3e-5
 _MOST_CLASSES, _MOST_VARIABLES = 2000, 200_000
 
 
-def central_prices(model: Model, plan: Plan, solve: Callable[[Model], Plan]) -> FloatArray:
-    """(step, budget) Optimal prices for `plan = solve(model)`, from the middle of their range.
+class PriceRange(NamedTuple):
+    """The optimal prices (step, budget) with the limits a little higher, and a little lower.
 
-    Where a whole range of prices is optimal, a solver returns one of its ends, at which two actions tie, and
-    a policy built on that tie can earn nothing. The range's ends are the prices with the limits a little
-    looser and a little tighter. Each of those is unique, so their mean is the same from every solver.
+    They differ where a whole range of prices is optimal. A solver then returns either end as it pleases, but
+    each of these two is unique.
     """
+
+    higher: FloatArray
+    lower: FloatArray
+
+    @property
+    def middle(self) -> FloatArray:
+        """At either end two actions tie, and a policy built on that tie can earn nothing."""
+        return (self.higher + self.lower) / 2
+
+
+def price_range(model: Model, plan: Plan, solve: Callable[[Model], Plan]) -> PriceRange:
+    """Solve again on both sides of `plan`, which is `solve(model)`."""
     budgets, steps = model.budgets, len(plan.prices)
-    if (
-        not len(budgets)
-        or model.class_count > _MOST_CLASSES
-        or steps * variables_per_step(model) > _MOST_VARIABLES
-    ):
-        return plan.prices
+    is_large = model.class_count > _MOST_CLASSES or steps * variables_per_step(model) > _MOST_VARIABLES
+    if is_large or not len(budgets):
+        return PriceRange(plan.prices, plan.prices)
     rows = np.minimum(np.arange(steps), len(budgets.lower) - 1)
-    lower, upper = budgets.lower[rows], budgets.upper[rows]
-    uneven = np.random.default_rng(0).uniform(0.5, 1.0, lower.shape)
+    uneven = np.random.default_rng(0).uniform(0.5, 1.0, plan.prices.shape)
     nudge = _NUDGE * max(1.0, model.arms / model.class_count) * model.largest_uses * uneven
     ends = []
     for change in (nudge, -nudge):
-        nudged = replace(
-            budgets, lower=lower + np.where(upper - lower < 2 * nudge, change, -change), upper=upper + change
-        )
-        # At the edge of what is feasible, only one of the two exists.
+        nudged = replace(budgets, lower=budgets.lower[rows] + change, upper=budgets.upper[rows] + change)
+        # At the edge of what is feasible, one of the two is missing.
         with suppress(InfeasibleError, SolverFailure):
             ends.append(solve(replace(model, budgets=nudged)).prices)
-    return np.mean(ends, axis=0) if ends else plan.prices
+    return PriceRange(ends[0], ends[-1]) if ends else PriceRange(plan.prices, plan.prices)

@@ -13,7 +13,7 @@ from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.formulations.horizon import HorizonProgram
 from wcmdp_dsl.formulations.planners import stationary_plan
 from wcmdp_dsl.formulations.plans import Plan, Window
-from wcmdp_dsl.formulations.prices import central_prices
+from wcmdp_dsl.formulations.prices import PriceRange, price_range
 from wcmdp_dsl.formulations.solver_choice import checked_solver, choose_solver
 from wcmdp_dsl.formulations.stationary import StationaryProgram
 from wcmdp_dsl.model import FloatArray, Model
@@ -44,11 +44,15 @@ class Relaxation:
         return self._solver_for(len(self.plan.prices))
 
     @cached_property
-    def prices(self) -> FloatArray:
-        """(step, budget) The plan's prices, or the middle ones where several are optimal."""
+    def price_range(self) -> PriceRange:
         closed, plan = self._solved
         solve = stationary_plan if closed is None else closed.solve
-        return central_prices(self.model, plan, lambda model: solve(model, self.solver))
+        return price_range(self.model, plan, lambda model: solve(model, self.solver))
+
+    @property
+    def prices(self) -> FloatArray:
+        """(step, budget) The plan's prices, or the middle ones where several are optimal."""
+        return self.price_range.middle
 
     @cached_property
     def guide(self) -> Guide:

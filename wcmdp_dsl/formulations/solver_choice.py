@@ -5,11 +5,7 @@ from typing import NamedTuple
 
 from wcmdp_backends import Options, backend
 from wcmdp_dsl.choices import Choice
-
-try:
-    from wcmdp_dsl.formulations import decomposed
-except ImportError:
-    decomposed = None
+from wcmdp_dsl.formulations import decomposed
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.solving import DECOMPOSITION, solver_errors
 from wcmdp_dsl.model import Model
@@ -39,7 +35,7 @@ def choose_solver(model: Model, asked: Choice, steps: int, one_off: bool = False
     """Settle `auto` for linear programs over `steps` steps."""
     if asked.name != "auto":
         return Chosen(asked, "as asked")
-    if decomposed and decomposed.is_faster(model, steps):
+    if decomposed.is_faster(model, steps):
         return Chosen(
             _renamed(asked, DECOMPOSITION, decomposed.OPTIONS), "the faster for a model of this size"
         )

@@ -30,7 +30,7 @@ class StationaryProgram:
         check_program_size(model, 1)
         self.model = model
         self.layout = layout = StepLayout(model, 0)
-        parts = [layout.departures, layout.arrivals.placed(0, 0, -discount)]
+        parts = self._balance(discount)
         blocks = [Block("flow", model.cell_count, ("arm", "state"), lambda: list(cell_labels(model)))]
         totals = (1 - discount) * (start or model.start).dense(model.cell_count)
         if discount == 1:
@@ -68,6 +68,13 @@ class StationaryProgram:
             use=self.layout.use(values)[None],
             prices=self.model.budgets.signed(solution.duals[self.budget_rows] / self._per_arm),
         )
+
+    def _balance(self, discount: float) -> list[Entries]:
+        """Row: a cell. Arms that stay are left out: 1 - P(stay) would leave its rounding error behind."""
+        cells, variables, probabilities = self.layout.arrivals
+        moves = discount * probabilities * (cells != self.layout.cells[variables])
+        leaving = 1 - discount + np.bincount(variables, moves, self.layout.size)
+        return [self.layout.departures._replace(values=leaving), Entries(cells, variables, -moves)]
 
     def _members(self) -> Entries:
         """Row: a class. Adds up its arms."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,6 +116,11 @@ class Model(Tabular):
         """The largest reward in size: the unit for tolerances. 1 if every reward is 0."""
         arrays = [array for batch in self.batches for array in (batch.rewards, batch.terminal)]
         return max(max(float(array.max()), -float(array.min())) for array in arrays) or 1.0
+
+    @cached_property
+    def full_menus(self) -> dict[int, Any]:
+        """By step, the `Menu` of every cell. `Menu` fills it, for small models."""
+        return {}
 
     def split(self, by_cell: NDArray[Scalar]) -> list[NDArray[Scalar]]:
         """View an array (cell,) as one array (class, state) for each batch."""

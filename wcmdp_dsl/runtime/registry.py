@@ -13,12 +13,18 @@ ENTRY_POINT_GROUP = "rmabc.policies"
 _BUILT_IN = {
     "lp_update": "lp_update:LpUpdate",
     "milp_update": "milp_update:MilpUpdate",
+    "occupation_measure": "occupation_measure:OccupationMeasure",
+    "align_steer": "align_steer:AlignSteer",
+    "fluid_balance": "fluid_balance:FluidBalance",
+    "id": "id:IdPolicy",
+    "ftva": "ftva:FollowVirtualAdvice",
     "whittle": "priority:Priority",
     "greedy_index": "priority:Priority",
     "lp_priority": "lp_priority:LpPriority",
     "myopic": "lp_update:LpUpdate",
     "random": "random:RandomActions",
     "exact": "exact:Exact",
+    "noise_aware": "noise_aware:NoiseAware",
 }
 
 
@@ -26,7 +32,8 @@ def build_policy(model: Model, recipe: Recipe) -> Policy:
     name = recipe.policy.name
     if name not in _BUILT_IN:
         return load_plug_in(name)(model, recipe)
-    module, _, member = _BUILT_IN[name].partition(":")
+    selective = recipe.policy.options.get("update") == "selective"
+    module, _, member = ("selective_update:SelectiveUpdate" if selective else _BUILT_IN[name]).partition(":")
     return getattr(import_module(f"wcmdp_dsl.runtime.policies.{module}"), member)(model, recipe)
 
 

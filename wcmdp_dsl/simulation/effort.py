@@ -40,14 +40,13 @@ class Effort(NamedTuple):
             )
         if objective.horizon and self.steps not in (None, objective.horizon):
             raise Error(f"the model fixes the steps at {objective.horizon}, so they cannot be {self.steps:g}")
-        steps, warmup, runs = _defaults(model)
-        number = int if whole else float
-        return Effort(
-            number(self.steps or steps),
-            number(warmup if self.warmup is None else self.warmup),
-            int(self.runs or runs),
-            int(self.seed),
+        given = (self.steps, self.warmup, self.runs)
+        defaults = _defaults(model) if None in given else (0, 0, 0)
+        steps, warmup, runs = (
+            default if value is None else value for value, default in zip(given, defaults, strict=True)
         )
+        number = int if whole else float
+        return Effort(number(steps), number(warmup), int(runs), int(self.seed))
 
     def streams(self, run: int) -> tuple[np.random.Generator, np.random.Generator]:
         """One run's random numbers: for the arms' moves, then for the policy's choices.

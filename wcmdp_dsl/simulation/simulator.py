@@ -12,6 +12,7 @@ from wcmdp_dsl.errors import Error, Problem, emit, warnings_to
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.registry import build_policy
+from wcmdp_dsl.simulation.continuous import EventRunner
 from wcmdp_dsl.simulation.discrete import Runner
 from wcmdp_dsl.simulation.effort import Effort
 from wcmdp_dsl.simulation.results import Result, Run
@@ -86,11 +87,4 @@ def _runner(model: Model, recipe: Recipe, effort: Effort, advance: progress.Adva
     if model.clock_rate is None:
         share = 1 / ((effort.warmup or 0) + (effort.steps or 0))
         return partial(Runner(model, policy, effort).run, watch=lambda *seen: advance(share))
-    from wcmdp_dsl.simulation.continuous import run_continuous
-
-    def run(number: int) -> Run:
-        finished = run_continuous(model, policy, effort, number)
-        advance(1)
-        return finished
-
-    return run
+    return partial(EventRunner(model, policy, effort).run, advance=advance)

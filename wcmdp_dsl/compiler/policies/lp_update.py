@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 from wcmdp_dsl import limits
 from wcmdp_dsl.choices import Choice, Option, Setting
-from wcmdp_dsl.compiler.horizon import Horizon, check_horizon, choose_horizon, typical_counts
+from wcmdp_dsl.compiler.horizon import Horizon, check_horizon, choose_horizon
+from wcmdp_dsl.compiler.populations import warm_starts
 from wcmdp_dsl.compiler.recipes import base_recipe
+from wcmdp_dsl.errors import NotApplicable
 from wcmdp_dsl.formulations.layout import check_program_size
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.formulations.solving import DECOMPOSITION
@@ -22,6 +24,11 @@ OPTIONS = {
 
 
 def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
+    if options.get("update") == "selective" and relaxation.model.clock_rate is not None:
+        raise NotApplicable(
+            "selective updates follow a plan step by step, and continuous time has no steps",
+            "lp_update(update=full) applies",
+        )
     return planning_recipe(relaxation, Choice("lp_update", options))
 
 
@@ -34,7 +41,7 @@ def planning_recipe(relaxation: Relaxation, choice: Choice) -> Recipe:
     tables = {}
     if relaxation.runtime_solver(horizon.steps).name != DECOMPOSITION:
         check_program_size(model, horizon.steps)
-        tables["typical"] = typical_counts(relaxation)
+        tables["typical"] = warm_starts(relaxation)
     settled = Choice(choice.name, {**choice.options, "horizon": horizon.steps})
     return base_recipe(relaxation, settled, tables, plans_ahead=horizon.steps, reason=horizon.reason)
 

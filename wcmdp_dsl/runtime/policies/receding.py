@@ -1,5 +1,7 @@
 """Plans from the present state over a horizon that moves with the step."""
 
+import math
+
 import numpy as np
 
 from wcmdp_backends import backend
@@ -19,7 +21,10 @@ _MOST_VARIABLES_KEPT = 300_000
 
 
 class RecedingHorizon:
-    """Each window is closed with `guide.values`. With `whole`, its first step is in whole numbers."""
+    """Each window is closed with `guide.values`. With `whole`, its first step is in whole numbers.
+
+    `typical` (step, cell) is where the arms usually are. Warm solves start from the plan for it.
+    """
 
     def __init__(
         self,
@@ -30,17 +35,13 @@ class RecedingHorizon:
         typical: FloatArray | None = None,
         whole: bool = False,
     ) -> None:
-        self._model, self._guide, self._horizon, self._solver, self._whole = (
-            model,
-            guide,
-            horizon,
-            solver,
-            whole,
-        )
+        self._model, self._guide, self._solver = model, guide, solver
+        self._horizon, self._whole = horizon, whole
         warm = solver.name != DECOMPOSITION and backend(solver.name).abilities.warm_start
-        self._typical = Population.from_counts(typical) if warm and typical is not None else None
+        self._typical = typical if warm else None
         self._planners: dict[tuple[int, int], WindowPlanner] = {}
         self._most_planners = max(2, _MOST_VARIABLES_KEPT // (horizon * variables_per_step(model)))
+        self._stride = 1 if whole else math.ceil(horizon / self._most_planners)
 
     def decide(self, population: Population, step: int) -> FloatArray:
         """The plan's first step. If the later budgets cannot be kept from here, it looks less far ahead."""
@@ -80,8 +81,9 @@ class RecedingHorizon:
         end = self._model.objective.horizon
         if end is None or step + horizon < end:
             return step if self._timed else 0, horizon
-        # All windows that reach the end share one program, which the arms enter part of the way through.
-        first = step if self._whole else max(0, end - horizon)
+        # Where a program for each step would take too much memory, the arms enter one part of the way
+        # through.
+        first = step - (step - max(0, end - horizon)) % self._stride
         return first, end - first
 
     def _window(self, first: int, length: int) -> Window:
@@ -99,8 +101,9 @@ class RecedingHorizon:
     def _open(self, window: Window) -> WindowPlanner:
         if self._whole:
             return ProgramPlanner(HorizonProgram(self._model, window, whole_first_step=True), self._solver)
-        from_start = self._typical is not None and self._timed and window.first == 0
-        typical = self._model.start if from_start else self._typical
+        typical = (
+            None if self._typical is None else Population.from_counts(at_step(self._typical, window.first))
+        )
         return open_planner(self._model, window, self._solver, self._likely_prices(window), typical)
 
     def _likely_prices(self, window: Window) -> FloatArray:

@@ -2,6 +2,6 @@
 
 from wcmdp_dsl.runtime.rounding.assignment import assign_arms
 from wcmdp_dsl.runtime.rounding.methods import ROUNDINGS, round_decision
-from wcmdp_dsl.runtime.rounding.repair import may_need_solver, repair
+from wcmdp_dsl.runtime.rounding.repair import can_idle, may_need_solver, repair
 
-__all__ = ["ROUNDINGS", "assign_arms", "may_need_solver", "repair", "round_decision"]
+__all__ = ["ROUNDINGS", "assign_arms", "can_idle", "may_need_solver", "repair", "round_decision"]

@@ -35,7 +35,13 @@ class Moves:
     @cached_property
     def changes(self) -> Entries:
         """How one arm's move (column) changes the use of a budget (row), in units of its largest use."""
-        menu = self.menu
+        menu, table = self.menu, self.menu.use_table
+        if table is not None:
+            dense = (
+                table[self.cohorts, self.targets] - table[self.cohorts, self.sources]
+            ) / menu.model.largest_uses
+            moves, budgets = np.nonzero(dense)
+            return Entries(budgets, moves, dense[moves, budgets])
         gained, lost = (use_entries(menu, self.cohorts, actions) for actions in (self.targets, self.sources))
         both = Entries.joined([gained, lost.placed(0, 0, -1.0)])
         net = Matrix.from_entries(*both, (len(menu.upper), len(self)))

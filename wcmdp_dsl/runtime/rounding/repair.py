@@ -31,11 +31,13 @@ def repair(menu: Menu, decision: IntArray, scores: FloatArray, solver: Choice | 
 
 def may_need_solver(model: Model) -> bool:
     """False if single moves can mend any decision of this model that can be mended at all."""
-    budgets = model.budgets
-    only_caps = (budgets.lower <= 0).all() and (budgets.upper >= 0).all()
-    if only_caps and all(map(_can_always_idle, model.batches)):
-        return False
-    return not (len(budgets) == 1 and all(map(_steps_by_one, model.batches)))
+    return not (can_idle(model) or (len(model.budgets) == 1 and all(map(_steps_by_one, model.batches))))
+
+
+def can_idle(model: Model) -> bool:
+    """Whether the budgets are only caps, which any arm can always ease by using nothing."""
+    only_caps = (model.budgets.lower <= 0).all() and (model.budgets.upper >= 0).all()
+    return bool(only_caps) and all(map(_can_always_idle, model.batches))
 
 
 def _needed(moves: Moves, decision: IntArray, excess: FloatArray) -> IntArray:

@@ -1,0 +1,135 @@
+"""The Python API, as the manual describes it."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyomo.environ as pyo
+import pytest
+
+import wcmdp_dsl as wc
+from tests.support.models import example
+
+
+def solved(pyomo_model):
+    pyo.SolverFactory("highs").solve(pyomo_model)
+    return pyo.value(next(pyomo_model.component_data_objects(pyo.Objective)))
+
+
+def test_every_public_name_exists():
+    assert all(getattr(wc, name) for name in wc.__all__)
+
+
+def test_importing_loads_nothing_slow():
+    script = (
+        "import sys, wcmdp_dsl.cli; print({'lark', 'pyomo', 'scipy', 'numba', 'numpy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("name", ["taxi", "maintenance", "two_steps", "four_state", "effort_levels"])
+def test_the_fluid_pyomo_model_has_the_bound_as_its_optimum(name):
+    assert solved(wc.to_pyomo(example(name))) == pytest.approx(
+        wc.solve(example(name), "highs").bound, rel=1e-6
+    )
+
+
+def test_pyomo_models_are_indexed_by_the_user_s_names():
+    program = wc.to_pyomo(example("taxi"), "milp", horizon=3)
+    solved(program)
+    assert program.y["taxi", 0, 0, "charge"].is_integer()
+    assert not program.y["taxi", 1, 0, "charge"].is_integer()
+    assert program.y["taxi", 0, 0, "charge"].value == pytest.approx(700)
+    assert program.budget["chargers", 2].upper == 700
+
+
+def test_arrays_and_text_make_the_same_model():
+    (batch,) = example("nonindexable").batches
+    uses = {"pulls": [[[0] * 3, [1] * 3]]}
+    model = wc.from_arrays(
+        batch.transitions.matrices(), batch.rewards_at(), uses, {"pulls": ("==", 50)}, [100]
+    )
+    assert wc.solve(model).bound == pytest.approx(0.343738154, rel=1e-7)
+
+
+def test_classes_of_different_sizes_keep_their_order():
+    transitions = [np.stack([np.eye(size)] * 2) for size in (2, 3, 2)]
+    rewards = [[[0] * size, [gain] * size] for size, gain in ((2, 1), (3, 5), (2, 3))]
+    uses = {"r": [[[0] * size, [1] * size] for size in (2, 3, 2)]}
+    model = wc.from_arrays(transitions, rewards, uses, {"r": ("<=", 2)}, counts=[2, 1, 1])
+    assert wc.compile(model, "lp_update").act_indices([1, 0, 2, 1]).tolist() == [0, 0, 1, 1]
+
+
+STAY = [[[[1, 0], [0, 1]]]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"transitions": [[[[0.5, 0.2], [0, 1]]]]}, r"transitions\[0\]\[0\]\[0\] sums to 0.7"),
+        ({"transitions": STAY[0]}, "for one class, pass"),
+        ({"rewards": [[[0, np.nan]]]}, r"rewards\[0\]\[0\]\[1\] is not a finite number"),
+        ({"rewards": [[[0, 1, 2]]]}, "has the shape"),
+        ({"uses": {"pull": [[[1, 1]]]}, "budgets": {"pulls": ("<=", 1)}}, "did you mean 'pulls'"),
+        ({"uses": {"r": [[[1, 1]]]}, "budgets": {"r": ("<", 1)}}, "cannot read the budget of 'r'"),
+        ({"counts": [1.5]}, "must be a whole number"),
+        ({"counts": [3], "start": [[1, 1]]}, "does not add up"),
+        ({"horizon": 3, "discount": 0.5}, "not both"),
+        ({"discount": 1.0}, "strictly between"),
+    ],
+)
+def test_faulty_arrays_are_refused(arguments, message):
+    with pytest.raises(wc.Error, match=message):
+        wc.from_arrays(**{"transitions": STAY, "rewards": [[[0, 1]]], **arguments})
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda model: wc.solve("taxi.wc"), "expected a model, not str"),
+        (lambda model: wc.load("taxy"), "did you mean 'taxi'"),
+        (lambda model: wc.compile(model, "lp_updat"), "did you mean 'lp_update'"),
+        (lambda model: wc.compile(model, "lp_update(horizn=3)"), "did you mean 'horizon'"),
+        (lambda model: wc.compile(model, "lp_update(horizon=0)"), "at least 1"),
+        (lambda model: wc.compile(model, "lp_update(horizon=1e9)"), "RMABC_MAX_STEPS"),
+        (lambda model: wc.solve(model, "hihgs"), "did you mean 'highs'"),
+        (lambda model: wc.solve(model, "auto(timelimit=3)"), "did you mean 'time_limit'"),
+        (lambda model: wc.to_pyomo(model, "fluent"), "the forms are"),
+    ],
+)
+def test_a_slip_is_an_error_with_a_repair(call, message):
+    with pytest.raises(wc.Error, match=message):
+        call(example("taxi"))
+
+
+def test_two_controllers_in_two_threads_do_not_affect_each_other():
+    def decisions(fleet):
+        controller, random = (
+            wc.compile(example("taxi", fleet=fleet), "lp_update(horizon=4)"),
+            np.random.default_rng(0),
+        )
+        return [controller.act_indices(random.integers(8, size=fleet)).tolist() for _ in range(30)]
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(decisions, (40, 70))) == [decisions(40), decisions(70)]
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_results_fit_a_data_frame(frame):
+    model = example("two_steps")
+    comparison = wc.compare(model, ["myopic", "random"], runs=3)
+    assert list(frame(comparison.rows())["policy"]) == ["myopic", "random"]
+    assert list(frame(wc.solve(model).rows())["t"]) == [0, 1]
+    assert frame(wc.solve(model).plan())["arms"].sum() == pytest.approx(200)
+
+
+def test_a_notebook_shows_labels_as_text():
+    model = wc.parse("""
+        arm a { state s in 0..0  action go for k in ["<b>"] { use 1 of r[k] } }
+        budget r[k] <= 1 for k in ["<b>"]  maximize average reward""")
+    for shown in (model, wc.solve(model)):
+        assert "&lt;b&gt;" in shown._repr_html_()
+        assert "<b>" not in shown._repr_html_()

@@ -1,0 +1,102 @@
+"""The fluid bound, against values computed by a separate program on SciPy, and against closed forms."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wcmdp_dsl as wc
+from tests.support.models import example
+from wcmdp_dsl.formulations.relaxation import Relaxation
+
+BOUNDS = [
+    ("taxi", {}, 0.893846006),
+    ("nonindexable", {}, 0.343738154),
+    ("no_attractor", {}, 0.123792586),
+    ("conveyor", {}, 0.0125),
+    ("mixed", {}, 0.096054335),
+    ("multichain", {}, 1),
+    ("periodic", {}, 1),
+    ("screening", {}, 0.084515993),
+    ("screening", {"group_share": 1}, 0.085830265),
+    ("screening", {"interview_share": 0.3, "group_share": 0.2}, 0.087579088),
+    ("screening", {"interview_share": 0.3, "group_share": 1}, 0.087579088),
+    ("two_steps", {"share": 0.3}, 0.6),
+    ("two_steps", {"share": 0.5}, 1),
+    ("four_state", {}, 1 / 18),
+    ("slow_and_steady", {}, 8.1),
+    ("effort_levels", {}, 5.044771635),
+    ("effort_levels", {"speed": [1, 2, 5]}, 8.748287671),
+    ("maintenance", {}, 2.197360000),
+    ("outreach", {}, 0.666133753),
+]
+
+
+@pytest.mark.parametrize("solver", ["pyomo:highs", "highs"])
+@pytest.mark.parametrize(("name", "params", "bound"), BOUNDS)
+def test_bound_of_example(name, params, bound, solver):
+    assert wc.solve(example(name, **params), solver).bound == pytest.approx(bound, rel=1e-7)
+
+
+def test_price_of_nonindexable():
+    assert wc.solve(example("nonindexable")).budgets[0].price == pytest.approx(0.509149, abs=1e-6)
+
+
+def test_a_price_is_what_one_more_unit_takes_off_the_cost():
+    tight, looser = (wc.solve(example("maintenance", crew_hours=hours), "highs") for hours in (40, 41))
+    assert tight.budgets[0].price > 0
+    assert tight.budgets[0].price == pytest.approx(200 * (tight.bound - looser.bound), rel=1e-6)
+
+
+def test_a_range_of_prices_gives_policies_its_middle():
+    # Any price from -0.025 to 0.025 is optimal, and either end makes LP-update earn nothing.
+    assert Relaxation(example("conveyor")).guide.prices.item() == pytest.approx(0, abs=1e-9)
+    assert wc.solve(example("conveyor")).budgets[0].price == pytest.approx(-0.025)
+
+
+def test_a_floor_has_a_negative_price():
+    model = wc.parse("""
+        arm a count 10 { state s in 0..0  action rest {}  action work { cost 3  use 1 of shifts } }
+        budget shifts >= 4  budget shifts <= 8  minimize average cost""")
+    solution = wc.solve(model)
+    assert solution.bound == pytest.approx(1.2)
+    assert {row["comparison"]: row["price"] for row in solution.rows()} == pytest.approx({"<=": 0, ">=": -3})
+
+
+@pytest.mark.parametrize("discount", [0.3, 0.9, 0.999])
+def test_a_discounted_budget_holds_at_each_step(discount):
+    # Ten arms can each be harvested once, one a step: the sum of ten powers of the discount.
+    model = wc.parse(f"""
+        arm a count 10 {{
+          state ripe in 0..1  start ripe = 1
+          action wait {{}}
+          action pick {{ reward ripe  next ripe = 0  use 1 of hands }}
+        }}
+        budget hands <= 1  maximize discounted reward by {discount}""")
+    assert wc.solve(model, "highs").bound * 10 == pytest.approx((1 - discount**10) / (1 - discount), rel=1e-8)
+
+
+def test_a_discounted_model_may_read_the_step():
+    model = wc.parse("""
+        arm a count 3 { state s in 0..0  start s = 0  action rest {}  action go { reward t  use 1 of r } }
+        budget r <= t % 2  maximize discounted reward by 0.5""")
+    assert wc.solve(model).bound * 3 == pytest.approx(sum(t * 0.5**t for t in range(1, 200, 2)), rel=1e-7)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 2**32), st.sampled_from([{"horizon": 4}, {"discount": 0.8}]))
+def test_with_a_slack_budget_the_bound_is_a_lone_arm_s_optimum(seed, criterion):
+    random = np.random.default_rng(seed)
+    transitions, rewards = random.dirichlet(np.ones(4), (3, 4)), random.normal(size=(3, 4))
+    values = np.zeros(4)
+    for _ in range(criterion.get("horizon", 200)):
+        values = (rewards + criterion.get("discount", 1) * transitions @ values).max(axis=0)
+    uses = {"r": [random.random((3, 4))]}
+    model = wc.from_arrays([transitions], [rewards], uses, {"r": ("<=", 6)}, counts=[5], **criterion)
+    assert wc.solve(model, "highs").bound == pytest.approx(values[0], rel=1e-7, abs=1e-9)
+
+
+def test_a_model_needs_no_budget():
+    model = wc.from_arrays([[[[0, 1], [1, 0]]]], [[[1, 3]]], counts=[4])
+    assert wc.solve(model).bound == pytest.approx(2)
+    assert wc.simulate(model, "lp_update", steps=10, warmup=0, runs=2).mean == pytest.approx(2)
