@@ -1,14 +1,116 @@
-"""The default policy."""
+"""The default: the best policy that can be had quickly, by estimates of work and never by the clock."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
+import numpy as np
+
+from wcmdp_dsl import limits
+from wcmdp_dsl.analysis.exact import open_space
 from wcmdp_dsl.choices import Option, Setting
-from wcmdp_dsl.compiler.policies import lp_update
+from wcmdp_dsl.compiler.cuts import Visit, scattered_visits
+from wcmdp_dsl.compiler.policies import exact, greedy_index, lp_priority, lp_update, noise_aware
+from wcmdp_dsl.compiler.workload import solve_work
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.runtime.policies.noise_aware import climb
+from wcmdp_dsl.runtime.policies.outlook import Outlook
 from wcmdp_dsl.runtime.recipe import Recipe
+from wcmdp_dsl.runtime.registry import build_policy
+from wcmdp_dsl.runtime.rounding import round_decision
 
 OPTIONS: Mapping[str, Option] = {}
 
+# The fewer the arms, the more the noise costs, and the more work it is worth to account for it.
+_FEW_ARMS = 64
+_EXACT_WORK = {True: 4e9, False: 2e8}
+_SAMPLING_WORK = {True: 4e9, False: 1e9}
+_TRIALS = 32
+_WORTHWHILE = 1e-4
+"""A gain, as a share of the bound, that repays a slower decision."""
+
 
 def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
-    return lp_update.prepare(relaxation, {})
+    with suppress(NotApplicable):
+        return optimal(relaxation, exact_work(relaxation.model))
+    return approximate(relaxation)
+
+
+def exact_work(model: Model) -> float:
+    return min(_EXACT_WORK[model.arms <= _FEW_ARMS], limits.EXACT_WORK.value)
+
+
+def optimal(relaxation: Relaxation, most_work: float) -> Recipe:
+    """`exact`, or `NotApplicable` if that would take more than `most_work` operations."""
+    recipe = exact.optimal_recipe(relaxation, open_space(relaxation.model, most_work))
+    return _because(recipe, "the model is small enough to solve exactly, so no policy does better")
+
+
+def approximate(relaxation: Relaxation) -> Recipe:
+    """The choice for a model that is too large for `exact`."""
+    model = relaxation.model
+    if model.clock_rate is not None:
+        with suppress(NotApplicable):
+            reason = (
+                "time is continuous and the arms are fully indexable, so every jump is met without a solve"
+            )
+            return _because(greedy_index.prepare(relaxation, {}), reason)
+        reason = "time is continuous, but the arms have no indices to rank them by"
+        return _because(lp_update.prepare(relaxation, {}), reason)
+    planning = lp_update.prepare(relaxation, {})
+    work = noise_aware.usual_samples(model) * solve_work(model, int(planning.policy.options["horizon"]))
+    if work > _SAMPLING_WORK[model.arms <= _FEW_ARMS]:
+        return _because(
+            planning, "it plans afresh at each step, and the model is too large for a finer policy"
+        )
+    with suppress(NotApplicable, InfeasibleError, SolverFailure):
+        noise_aware.check_applies(model)
+        return _by_sampling(relaxation, planning)
+    return _because(
+        planning, "it plans afresh at each step, looking ahead so that the budgets can still be kept"
+    )
+
+
+def _by_sampling(relaxation: Relaxation, planning: Recipe) -> Recipe:
+    sampled = noise_aware.sample(relaxation, planning)
+    gain = _gain(relaxation, sampled)
+    if gain > _WORTHWHILE:
+        return _because(sampled.recipe, "planning for the noise gains on plain LP-update with this many arms")
+    if relaxation.asked.name == "auto" and not planning.timed:
+        ranking = lp_priority.prepare(relaxation, {})
+        horizon = int(planning.policy.options["horizon"])
+        agrees = ranking.solver is None and _agrees(relaxation, ranking, sampled.visits)
+        if agrees and _agrees(relaxation, ranking, scattered_visits(relaxation, horizon, _TRIALS)):
+            return _because(
+                ranking, "it decides just as LP-update does wherever they were tried, with no solver"
+            )
+    return _because(
+        planning, "it plans afresh at each step, and planning for the noise would gain next to nothing"
+    )
+
+
+def _gain(relaxation: Relaxation, sampled: noise_aware.Sampled) -> float:
+    """What `noise_aware` expects to gain on LP-update, as a share of the bound."""
+    model, random = relaxation.model, np.random.default_rng(0)
+    visits = sampled.visits[:: len(sampled.visits) // _TRIALS + 1]
+    gains = []
+    for menu, planned, *_ in visits:
+        outlook = Outlook(menu, sampled.valuation, planned)
+        plain = round_decision(menu, planned, relaxation.guide, random)
+        before, after = outlook.worths(np.stack([plain.ravel(), climb(menu, outlook, plain).ravel()]))
+        gains.append(after - before)
+    objective = model.objective
+    steps = objective.horizon or (1 if objective.criterion == "average" else 1 / (1 - objective.discount))
+    scale = max(abs(relaxation.plan.value), 1e-3 * model.arms * model.reward_scale)
+    return sum(gains) / max(len(gains), 1) * steps / scale
+
+
+def _agrees(relaxation: Relaxation, recipe: Recipe, visits: list[Visit]) -> bool:
+    policy, random = build_policy(relaxation.model, recipe), np.random.default_rng(0)
+    return all(np.abs(policy.decide(visit.menu, random) - visit.planned).max() < 1e-3 for visit in visits)
+
+
+def _because(recipe: Recipe, reason: str) -> Recipe:
+    return replace(recipe, policy_reason=reason)

@@ -1,0 +1,44 @@
+"""A small model at one step, as flat tables by *slot*: a cell and an action, cell * actions + action."""
+
+import numpy as np
+
+from wcmdp_dsl.model import BoolArray, FloatArray, IntArray, Menu, Model, Population
+from wcmdp_dsl.runtime.policies.exchanges import uses_by_slot
+
+
+class Slots:
+    def __init__(self, model: Model, step: int) -> None:
+        menu = Menu(model, Population.of_arms(np.arange(model.cell_count)), step)
+        self.action_count = model.action_count
+        self.allowed = menu.allowed.ravel()
+        self.rewards = menu.rewards.ravel()
+        self.lower, self.upper = menu.lower - menu.tolerance, menu.upper + menu.tolerance
+        self.uses = uses_by_slot(menu)
+        """(slot, budget)"""
+        width = max(batch.transitions.width for batch in model.batches)
+        targets, probabilities = (
+            np.zeros((*menu.shape, width), dtype=np.int64),
+            np.zeros((*menu.shape, width)),
+        )
+        for first, batch in zip(model.offsets, model.batches, strict=False):
+            classes, actions, states = np.indices(batch.shape).reshape(3, -1)
+            reached, chances = batch.transitions.rows(step, classes, actions, states)
+            firsts = first + classes * len(batch.states)
+            rows = (firsts + states, actions, slice(batch.transitions.width))
+            targets[rows] = firsts[:, None] + reached
+            probabilities[rows] = chances / chances.sum(axis=1, keepdims=True)
+        self.targets = targets.reshape(-1, width)
+        """(slot, outcome) Cells."""
+        self.probabilities = probabilities.reshape(-1, width)
+
+    def matrix(self, slots: IntArray) -> tuple[IntArray, FloatArray]:
+        """The cells that `slots` can lead to, and the probabilities (slot, such cell)."""
+        rows, outcomes = np.nonzero(self.probabilities[slots])
+        cells, columns = np.unique(self.targets[slots[rows], outcomes], return_inverse=True)
+        matrix = np.zeros((len(slots), len(cells)))
+        matrix[rows, columns] = self.probabilities[slots[rows], outcomes]
+        return cells, matrix
+
+    def may_keep_budgets(self, least: FloatArray, most: FloatArray) -> BoolArray:
+        """Whether uses between `least` and `most` (…, budget) can lie within the budgets."""
+        return ((least <= self.upper) & (most >= self.lower)).all(axis=-1)
