@@ -10,7 +10,7 @@ from wcmdp_dsl.tables import match_labels
 from wcmdp_dsl.tables.columns import Columns
 from wcmdp_dsl.tables.hashing import look_up
 
-_MOST_COMPARED = 5_000
+MOST_COMPARED = 5_000
 
 
 def read_labels(
@@ -36,7 +36,7 @@ def read_labels(
 
 
 def nearest(text: str, labels: Sequence[Value] | StrArray) -> tuple[str, ...]:
-    return did_you_mean(text[:200], (label for label in labels[:_MOST_COMPARED] if isinstance(label, str)))
+    return did_you_mean(text[:200], (label for label in labels[:MOST_COMPARED] if isinstance(label, str)))
 
 
 def describe_values(labels: Sequence[Value], most: int = 8) -> str:

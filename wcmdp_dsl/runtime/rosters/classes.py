@@ -10,10 +10,11 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, listing
 from wcmdp_dsl.model import ArmBatch, BoolArray, Declaration, IntArray, Model, StrArray, Value
-from wcmdp_dsl.runtime.rosters.cells import nearest, read_labels
+from wcmdp_dsl.runtime.rosters.cells import MOST_COMPARED, nearest, read_labels
 from wcmdp_dsl.tables import match_labels
 from wcmdp_dsl.tables.columns import Columns, missing_column
-from wcmdp_dsl.tables.hashing import first_repeat, look_up
+from wcmdp_dsl.tables.grid import as_characters
+from wcmdp_dsl.tables.hashing import first_repeat, group_rows, look_up
 
 ID, ARM = "id", "arm"
 
@@ -59,20 +60,23 @@ class Family:
 def read_classes(table: Columns, families: list[Family]) -> IntArray:
     """Each row's class. Every class must have as many rows as it has arms."""
     table.refuse_empty(ID)
-    ids = table.text(ID)
     owners = _read_declarations(table, families)
+    _refuse_repeated_ids(table, np.array([family.declaration.keyed for family in families])[owners])
     classes = np.empty(len(table), dtype=np.int64)
-    # Keyed declarations may share a key. Any other id stands for one row of the whole file.
-    repeats = first_repeat(ids)
-    if len(set(owners[repeats])) < len(repeats) or not all(
-        families[o].declaration.keyed for o in owners[repeats]
-    ):
-        table.refuse_repeats(ID, repeats)
     for number, family in enumerate(families):
         rows = np.flatnonzero(owners == number)
         members = (_by_key if family.declaration.keyed else _by_column)(table, rows, family)
         classes[rows] = family.classes[members]
     return classes
+
+
+def _refuse_repeated_ids(table: Columns, keyed: BoolArray) -> None:
+    """Keys are counted within their own declaration, since two declarations may be made from one table."""
+    if not keyed.all():
+        ids, keyed_rows = table.text(ID), np.flatnonzero(keyed)
+        compared = ~keyed
+        compared[keyed_rows[group_rows(as_characters(ids[keyed_rows]))[0]]] = True
+        table.refuse_repeats(ID, np.flatnonzero(compared)[first_repeat(ids[compared])])
 
 
 def _read_declarations(table: Columns, families: list[Family]) -> IntArray:
@@ -121,8 +125,18 @@ def _by_key(table: Columns, rows: IntArray, family: Family) -> IntArray:
     table.refuse_repeats(ID, rows[members == found.argmax()] if found.max() > 1 else rows[:0])
     if len(absent):
         message = f"{table.name} has no row for the {name} with the id {listing(absent.tolist())}"
-        raise Error(message, f"every {name} needs a row", repair)
+        raise Error(message, f"every {name} needs a row", *_lookalike(table, rows, str(absent[0])), repair)
     return members
+
+
+def _lookalike(table: Columns, known: IntArray, key: str) -> list[str]:
+    """A mistyped key passes for the id of another kind of arm, so point to the likely row."""
+    from difflib import get_close_matches
+
+    others = np.delete(np.arange(len(table)), known)[:MOST_COMPARED]
+    ids = table.text(ID)[others]
+    close = get_close_matches(key, ids.tolist(), n=1)
+    return [f"is it '{name}', in {table.describe_rows(others[ids == name])}?" for name in close]
 
 
 def _by_column(table: Columns, rows: IntArray, family: Family) -> IntArray:

@@ -1,6 +1,10 @@
 """The code that makes a controller's directory a program of its own, and the packages that it needs."""
 
-from pathlib import Path
+import marshal
+import sys
+from functools import cache
+from importlib.util import MAGIC_NUMBER, source_hash
+from pathlib import Path, PurePosixPath
 
 import wcmdp_backends
 import wcmdp_dsl
@@ -10,6 +14,7 @@ from wcmdp_dsl.runtime.storage import layout
 
 PROGRAM_MARK = "A controller written by rmabc"
 
+_CHECKED_BY_HASH = (0b11).to_bytes(4, "little")
 _RUNTIME = ("errors.py", "choices.py", "limits.py", "progress.py", "tabular.py", "version.py")
 _RUNTIME_FOLDERS = ("model", "tables", "formulations", "runtime")
 
@@ -59,6 +64,29 @@ def runtime_files() -> dict[str, bytes]:
     for package, paths in sources.items():
         files |= {path.relative_to(package.parent).as_posix(): path.read_bytes() for path in paths}
     return files
+
+
+def bytecode_files(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """Python's cache for `sources`, which halves the start-up wherever Python may not write its own."""
+    files = {}
+    for name, source in sources.items():
+        path = PurePosixPath(name)
+        files[f"{path.parent / '__pycache__' / path.stem}.{sys.implementation.cache_tag}.pyc"] = _bytecode(
+            name, source
+        )
+    return files
+
+
+@cache
+def _bytecode(name: str, source: bytes) -> bytes:
+    """In the form of PEP 552 that Python checks against the source, and so ignores once that is edited."""
+    code = compile(source, name, "exec", dont_inherit=True, optimize=0)
+    try:
+        # Later versions of marshal record which strings are shared, which varies from process to process.
+        body = marshal.dumps(code, 2)
+    except ValueError:  # From Python 3.14, some constants need a later version.
+        body = marshal.dumps(code)
+    return MAGIC_NUMBER + _CHECKED_BY_HASH + source_hash(source) + body
 
 
 def requirements(recipe: Recipe, policy: Policy) -> list[str]:

@@ -47,6 +47,7 @@ To change a budget, a rate or the number of arms, edit the model and run `rmabc 
 have added to this directory are kept. `controller.json` and `tables.npz` have checksums, so an edited copy is
 refused.
 """
+_MOST_CLASSES = 8
 _TIMED = "`--time` is the step, counted from 0. The decision depends on it.\n"
 _REMEMBERS = "`--memory` keeps what the policy remembers: pass the same file at every step.\n"
 
@@ -68,8 +69,9 @@ def _describe(family: Family, several: bool) -> str:
     columns = {ID: f"the table's key: {listing(family.labels.tolist(), 3)}" if keyed else "any unique text"}
     columns |= {ARM: family.declaration.name} if several else {}
     if family.column:
-        sizes = zip(family.labels.tolist(), family.counts.tolist(), strict=True)
-        columns[family.column] = listing([f"{label} ({count:,} arms)" for label, count in sizes])
+        sizes = zip(family.labels[:_MOST_CLASSES], family.counts, strict=False)
+        rest = f", of {len(family.labels):,} classes" * (len(family.labels) > _MOST_CLASSES)
+        columns[family.column] = ", ".join(f"{label} (count {count:,})" for label, count in sizes) + rest
     by_batch = [variable_values(batch)[0] for batch in family.batches]
     for variable, *values in zip(family.batches[0].variables, *by_batch, strict=True):
         columns[variable] = describe_values(list(dict.fromkeys(value for own in values for value in own)), 30)

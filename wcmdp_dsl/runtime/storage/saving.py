@@ -17,10 +17,17 @@ from wcmdp_dsl.runtime.storage.replacing import replacing
 
 def write_controller(directory: Path, model: Model, recipe: Recipe, policy: Policy) -> None:
     document, arrays = _describe(model, recipe)
-    files = bundle.runtime_files() | {
-        layout.README: readme(model, recipe, policy.remembers).encode(errors="replace"),
-        layout.REQUIREMENTS: "".join(f"{name}\n" for name in bundle.requirements(recipe, policy)).encode(),
-    }
+    sources = bundle.runtime_files()
+    files = (
+        sources
+        | bundle.bytecode_files(sources)
+        | {
+            layout.README: readme(model, recipe, policy.remembers).encode(errors="replace"),
+            layout.REQUIREMENTS: "".join(
+                f"{name}\n" for name in bundle.requirements(recipe, policy)
+            ).encode(),
+        }
+    )
     with replacing(directory) as draft:
         with (draft / layout.TABLES).open("w+b") as file:
             write_arrays(file, arrays)

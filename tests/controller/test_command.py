@@ -1,0 +1,168 @@
+"""`rmabc act DIR …` and `python DIR …`."""
+
+import os
+import subprocess
+import sys
+from importlib.metadata import distribution
+from pathlib import Path
+
+import pytest
+
+import wcmdp_dsl as wc
+from tests.support.disks import size_limit
+from wcmdp_dsl import cli
+from wcmdp_dsl.runtime import command
+from wcmdp_dsl.tables import read_table
+
+
+@pytest.fixture
+def act(capsys):
+    """Run both commands on the same files, and give the status, output and messages that they agree on."""
+
+    def standalone(arguments):
+        try:
+            return command.main("c", arguments)
+        except SystemExit as ending:
+            return ending.code
+
+    def run(*arguments):
+        memory = Path("m.npz")
+        before = memory.read_bytes() if memory.exists() else None
+        first = cli.main(["act", "c", *arguments]), *capsys.readouterr()
+        if first[0] == 0:
+            memory.unlink(missing_ok=True) if before is None else memory.write_bytes(before)
+        second = standalone(arguments), *capsys.readouterr()
+        assert first[:2] == second[:2] and (first[0] == 2 or first == second)
+        return second
+
+    return run
+
+
+def column(output, position):
+    return [line.split(",")[position] for line in output.splitlines()[1:]]
+
+
+def test_the_output_follows_the_input(enter, act):
+    directory = enter()
+    ids = ["007", "=1+1", "Zoë", *map(str, range(17))]
+    Path("s.csv").write_text(
+        "battery,id\n" + "".join(f"{n % 8},{name}\n" for n, name in enumerate(ids)), "utf-8"
+    )
+    status, output, messages = act("s.csv")
+    assert (status, messages) == (0, "") and output.startswith("id,action\n")
+    assert column(output, 0) == ["007", "'=1+1", *ids[2:]]
+    assert column(output, 1) == wc.load_controller(directory).act("s.csv")
+    assert column(act("s.csv", "--raw")[1], 0) == ids
+    assert act("s.csv", "-o", "a.csv") == (0, "", "") and Path("a.csv").read_text("utf-8") == output
+    assert act("s.csv", "-o", "a.xlsx")[0] == 0 and read_table("a.xlsx").text("id").tolist() == ids
+    explained = act("s.csv", "--explain")[1]
+    assert explained.startswith("id,action,next_best,lost_by\n") and column(explained, 1) == column(output, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("states.csv", 1, "pass --time T"),
+        ("states.csv --time 2", 1, "step 2 is past the end"),
+        ("states.csv --time -1", 2, "--time"),
+        ("states.csv --time 0 --seed x", 2, "--seed"),
+        ("states.csv --tim 0", 2, "--tim"),
+        ("", 2, "STATES"),
+        ("state.csv --time 0", 1, "did you mean 'states.csv'?"),
+        ("states.csv --time 0 -o states.csv", 1, "is the states file, so it cannot also be the output"),
+        ("states.csv --time 0 -o c/tables.npz", 1, "is part of the controller"),
+        ("states.csv --time 0 -o m --memory m", 1, "is the memory file"),
+        ("states.csv --time 0 --memory c/README.md", 1, "is part of the controller"),
+        ("states.csv --time 0 --memory .", 1, "is a directory"),
+        ("states.csv --time 0 -o no/a.csv", 1, "there is no directory no"),
+    ],
+)
+def test_a_refusal(enter, act, arguments, status, message):
+    enter("two_steps", "lp_update")
+    ending = act(*arguments.split())
+    assert ending[:2] == (status, "") and message in ending[2] and "Traceback" not in ending[2]
+
+
+def test_debug_lets_the_error_through(enter):
+    with pytest.raises(wc.Error, match="there is no file"):
+        command.main(enter(), ["nothing.csv", "--debug"])
+
+
+@pytest.mark.parametrize("policy", ["ftva", "random"])
+def test_a_memory_file_carries_a_run_on(enter, act, policy):
+    controller = wc.load_controller(enter("no_attractor", policy))
+    controller.reset(seed=5)
+    expected = [controller.act("states.csv") for _ in range(5)]
+    assert [column(act("states.csv", "--seed", "5", "--memory", "m.npz")[1], 1) for _ in range(5)] == expected
+    assert len(set(map(tuple, expected))) > 1
+
+
+def test_a_policy_that_needs_memory_says_so(enter, act):
+    enter("no_attractor", "ftva")
+    status, output, messages = act("states.csv")
+    assert (status, output) == (1, "") and "pass --memory FILE" in messages
+
+
+def test_a_failure_leaves_the_output_and_the_memory(enter, act):
+    enter("no_attractor", "ftva")
+    assert act("states.csv", "-o", "a.csv", "--memory", "m.npz")[0] == 0
+    Path("new.csv").write_text(Path("states.csv").read_text().replace("-19,", "-99,"))
+    before = {path: path.read_bytes() for path in Path().glob("*.*")}
+    assert "does not know the id" in act("new.csv", "-o", "a.csv", "--memory", "m.npz")[2]
+    assert act("states.csv", "-o", "no/a.csv", "--memory", "m.npz")[0] == 1
+    with size_limit(1000):
+        assert "cannot write m.npz" in act("states.csv", "-o", "a.csv", "--memory", "m.npz")[2]
+    assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
+
+
+def run_alone(packages, *arguments, **options):
+    """Run the controller with nothing installed but `packages`."""
+    site = Path("site").absolute()
+    site.mkdir(exist_ok=True)
+    for package in map(distribution, packages):
+        for top in {file.parts[0] for file in package.files} - {
+            "..",
+            *(path.name for path in site.iterdir()),
+        }:
+            (site / top).symlink_to(package.locate_file(top))
+    environment = os.environ | {
+        "PYTHONPATH": str(site),
+        "LC_ALL": "C",
+        "PYTHONCOERCECLOCALE": "0",
+        "PYTHONUTF8": "0",
+    }
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"} | options
+    return subprocess.run([sys.executable, "-S", "c", *arguments], env=environment, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "policy", "packages"),
+    [("outreach", "lp_update(horizon=2)", ["numpy", "highspy"]), ("no_attractor", "whittle", ["numpy"])],
+)
+def test_it_runs_with_its_requirements_alone(enter, act, name, policy, packages):
+    requirements = (enter(name, policy) / "requirements.txt").read_text().split()
+    assert [line.partition(">")[0] for line in requirements] == packages
+    states = Path("states.csv")
+    states.write_text(states.read_text().replace("-19,", "-語,"), "utf-8")
+    process = run_alone(packages, "states.csv", "--explain")
+    assert (process.returncode, process.stdout, process.stderr) == act("states.csv", "--explain")
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(("packages", "missing"), [([], "numpy"), (["numpy"], "highspy")])
+def test_a_missing_requirement_is_named(enter, packages, missing):
+    enter()
+    process = run_alone(packages, "states.csv")
+    assert missing in process.stderr and "Traceback" not in process.stderr
+
+
+def test_a_closed_pipe_is_quiet_and_a_full_device_is_not(enter):
+    enter()
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as closed:
+        assert run_alone(["numpy", "highspy"], "states.csv", stdout=closed).stderr == ""
+    with Path("/dev/full").open("w") as full:
+        process = run_alone(["numpy", "highspy"], "states.csv", stdout=full)
+    assert process.returncode == 1
+    assert process.stderr == "error: cannot write the actions to standard output: no space left on device\n"

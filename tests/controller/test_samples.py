@@ -1,0 +1,38 @@
+"""Controllers and memory files that were written earlier still load and decide."""
+
+import csv
+import shutil
+
+import pytest
+
+import wcmdp_dsl as wc
+from tests.controller.make_samples import SAMPLES
+from tests.support.rosters import arms_of, assert_feasible
+from wcmdp_dsl.runtime import command
+from wcmdp_dsl.runtime.storage.loading import CONTROLLER
+
+
+def test_every_format_version_has_samples():
+    assert all(any(SAMPLES.glob(f"version{number}/*/")) for number in range(1, CONTROLLER.version + 1))
+
+
+@pytest.mark.parametrize(
+    "sample", sorted(SAMPLES.glob("*/*/")), ids=lambda path: f"{path.parent.name}/{path.name}"
+)
+def test_a_stored_controller_decides_within_its_budgets(sample, tmp_path, capsys):
+    memory = shutil.copy(sample / "memory.npz", tmp_path)
+    assert (
+        command.main(sample, [str(sample / "states.csv"), "--time", "1", "--memory", memory, "--explain"])
+        == 0
+    )
+    output, messages = capsys.readouterr()
+    controller = wc.load_controller(sample)
+    model = controller.model
+    rows = csv.DictReader((sample / "states.csv").read_text().splitlines())
+    states = [
+        [tuple(map(str, state)) for state in batch.states].index(tuple(row[name] for name in batch.variables))
+        for (batch, _), row in zip(arms_of(model), rows, strict=True)
+    ]
+    assert_feasible(model, states, [row["action"] for row in csv.DictReader(output.splitlines())], step=1)
+    assert not messages
+    assert wc.solve(model).bound == pytest.approx(controller.certificate.bound)
