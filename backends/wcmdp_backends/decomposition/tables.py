@@ -42,6 +42,8 @@ class Tables(NamedTuple):
     states: int
     outcomes: int
     slots: int
+    is_dense: bool
+    """Whether each outcome is the state of the same number."""
     probabilities: FloatArray
     """The entry is (move, outcome)."""
     targets: IntArray
@@ -65,6 +67,7 @@ class Tables(NamedTuple):
             states,
             outcomes,
             budgets.shape[2],
+            arms.targets is None,
             as_table(arms.probabilities, np.float64),
             as_table(targets, np.int64),
             reward_table(arms.rewards, arms.allowed, actions, states),

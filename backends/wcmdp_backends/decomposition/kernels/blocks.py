@@ -1,6 +1,6 @@
-"""What both pricing kernels do with eight classes at a time: load them, choose their actions, and report.
+"""What both pricing kernels do with sixteen classes at a time: load them, choose their actions, and report.
 
-The model's arrays hold one class after another. Eight classes are turned on their side as they are loaded, so
+The model's arrays hold one class after another. Sixteen classes are turned on their side as they are loaded, so
 there is no second copy of the model, and any list of classes can be priced.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wcmdp_backends.decomposition.kernels.compiling import part
+from wcmdp_backends.decomposition.kernels.compiling import part, snippet
 from wcmdp_backends.decomposition.kernels.lanes import (
     LANES,
     Lanes,
@@ -57,7 +57,7 @@ class Report(NamedTuple):
 
 
 class Loaded(NamedTuple):
-    """Eight classes at one step. Arrays are blocks."""
+    """Sixteen classes at one step. Arrays are blocks."""
 
     classes: IntArray
     places: IntArray
@@ -84,8 +84,12 @@ class Loaded(NamedTuple):
 @part
 def fill(block: FloatArray, table: FloatArray, step: int, classes: IntArray, places: IntArray) -> None:
     steps, rows, entries = table.shape
+    if rows == 1:
+        for entry in range(entries):
+            store(block, entry, spread(table[min(step, steps - 1), 0, entry]))
+        return
     for lane in range(LANES):
-        places[lane] = (min(step, steps - 1) * rows + min(classes[lane], rows - 1)) * entries
+        places[lane] = (min(step, steps - 1) * rows + classes[lane]) * entries
     for entry in range(entries):
         store(block, entry, gather(table, places, entry))
 
@@ -117,13 +121,13 @@ def load_step(loaded: Loaded, arms: Tables, step: int, is_first: bool) -> None:
                 loaded.targets[entry, lane] = arms.targets[row, loaded.classes[lane], entry] * LANES + lane
 
 
-@part
+@snippet
 def load_prices(loaded: Loaded, prices: FloatArray, step: int) -> None:
     for slot in range(len(loaded.budgets)):
         store(loaded.prices, slot, gather(prices, loaded.budgets[slot], step * prices.shape[1]))
 
 
-@part
+@snippet
 def inner(first: FloatArray, second: FloatArray) -> Lanes:
     total = spread(0.0)
     for row in range(len(first)):
@@ -131,7 +135,7 @@ def inner(first: FloatArray, second: FloatArray) -> Lanes:
     return total
 
 
-@part
+@snippet
 def charge(amounts: FloatArray, prices: FloatArray, move: int, moves: int) -> Lanes:
     total = spread(0.0)
     for slot in range(len(prices)):
@@ -139,29 +143,45 @@ def charge(amounts: FloatArray, prices: FloatArray, move: int, moves: int) -> La
     return total
 
 
-@part
-def at_target(values: FloatArray, shared: IntArray, own: IntArray, entry: int) -> Lanes:
-    """The `values` (state, lane) of where an outcome leads, by the classes' `own` targets if they have any."""
-    return gather(values, own[entry], 0) if len(own) else load(values, shared[entry])
+@snippet
+def mean_rise(arms: Tables, loaded: Loaded, step: int, move: int, values: FloatArray, base: Lanes) -> Lanes:
+    """How far above `base` the `values` (state, lane) are on average where a move leads."""
+    total, origin = spread(0.0), move * arms.outcomes
+    if arms.is_dense:
+        for target in range(arms.outcomes):
+            total = total + load(loaded.probabilities, origin + target) * (load(values, target) - base)
+        return total
+    for entry in range(origin, origin + arms.outcomes):
+        if len(loaded.targets):
+            reached = gather(values, loaded.targets[entry], 0)
+        else:
+            reached = load(values, arms.targets[min(step, len(arms.targets) - 1), 0, entry])
+        total = total + load(loaded.probabilities, entry) * (reached - base)
+    return total
 
 
-@part
+@snippet
 def send(
     arms: Tables, loaded: Loaded, step: int, move: int, leaving: Lanes, arrived: FloatArray, first: int
 ) -> None:
     """Add the arms that are `leaving` by a move to the rows `first + target` of `arrived`."""
-    row = min(step, len(arms.targets) - 1)
-    for entry in range(move * arms.outcomes, (move + 1) * arms.outcomes):
+    origin = move * arms.outcomes
+    if arms.is_dense:
+        for target in range(arms.outcomes):
+            flow = leaving * load(loaded.probabilities, origin + target)
+            store(arrived, first + target, load(arrived, first + target) + flow)
+        return
+    for entry in range(origin, origin + arms.outcomes):
         flow = leaving * load(loaded.probabilities, entry)
         if len(loaded.targets):
             places = loaded.targets[entry]
             scatter(arrived[first:], places, gather(arrived, places, first * LANES) + flow)
         else:
-            target = first + arms.targets[row, 0, entry]
+            target = first + arms.targets[min(step, len(arms.targets) - 1), 0, entry]
             store(arrived, target, load(arrived, target) + flow)
 
 
-@part
+@snippet
 def choose(
     action_values: FloatArray, width: float, policy: FloatArray, first: int, states: int
 ) -> tuple[Lanes, Lanes]:

@@ -26,4 +26,9 @@ def part(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     numba renews a kernel's cache when the kernel's own file changes: after editing a part that lives in
     another file, delete `__pycache__`.
     """
+    return njit(function, no_cpython_wrapper=True, **_SETTINGS)
+
+
+def snippet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A `part` that is called so often that it must be copied into its callers."""
     return njit(function, no_cpython_wrapper=True, forceinline=True, **_SETTINGS)

@@ -1,4 +1,4 @@
-"""The equations (I - γ·P)·x = b of a policy's chain, and their transpose, for eight classes at a time.
+"""The equations (I - γ·P)·x = b of a policy's chain, and their transpose, for sixteen classes at a time.
 
 States are eliminated in order. Each pivot is found as the sum of all the ways to leave its state, a restart
 included, and not as 1 less the chance to stay. So it is accurate even where γ is 1 - 1e-12.
@@ -7,7 +7,7 @@ included, and not as 1 less the chance to stay. So it is accurate even where γ 
 from typing import NamedTuple
 
 from wcmdp_backends.decomposition.kernels.blocks import Loaded, send
-from wcmdp_backends.decomposition.kernels.compiling import part
+from wcmdp_backends.decomposition.kernels.compiling import part, snippet
 from wcmdp_backends.decomposition.kernels.lanes import Lanes, any_positive, larger, load, spread, store
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray
@@ -75,7 +75,7 @@ def solve_visits(chain: Chain, entries: FloatArray) -> None:
         store(entries, state, _plus_row(chain.flows, state, states, entries, state, state + 1, states))
 
 
-@part
+@snippet
 def _plus_row(
     flows: FloatArray, origin: int, stride: int, known: FloatArray, own: int, first: int, end: int
 ) -> Lanes:

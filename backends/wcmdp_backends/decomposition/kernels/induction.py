@@ -13,7 +13,6 @@ from wcmdp_backends.decomposition.kernels.blocks import (
     Loaded,
     Query,
     Report,
-    at_target,
     charge,
     choose,
     draw_action,
@@ -22,6 +21,7 @@ from wcmdp_backends.decomposition.kernels.blocks import (
     load_classes,
     load_prices,
     load_step,
+    mean_rise,
     report_moves,
     report_use,
     send,
@@ -94,18 +94,15 @@ def respond_over_window(
 def _step_back(arms: Tables, query: Query, loaded: Loaded, room: Room, step: int, weight: float) -> None:
     states, moves = arms.states, arms.actions * arms.states
     rewards = loaded.rewards if step else room.opening
-    targets = arms.targets[min(step, len(arms.targets) - 1), 0]
     load_prices(loaded, query.prices, step)
     for state in range(states):
         store(room.later_values, state, load(room.values, state))
     for state in range(states):
         for action in range(arms.actions):
             move = action * states + state
-            value = weight * load(rewards, move) - charge(loaded.amounts, loaded.prices, move, moves)
-            for entry in range(move * arms.outcomes, (move + 1) * arms.outcomes):
-                later = at_target(room.later_values, targets, loaded.targets, entry)
-                value = value + load(loaded.probabilities, entry) * later
-            store(loaded.action_values, action, value)
+            net = weight * load(rewards, move) - charge(loaded.amounts, loaded.prices, move, moves)
+            later = mean_rise(arms, loaded, step, move, room.later_values, spread(0.0))
+            store(loaded.action_values, action, net + later)
         first = step * moves + state
         best, margin = choose(loaded.action_values, weight * query.width, room.policy, first, states)
         store(room.values, state, best)

@@ -19,7 +19,6 @@ from wcmdp_backends.decomposition.kernels.blocks import (
     Loaded,
     Query,
     Report,
-    at_target,
     charge,
     choose,
     draw_action,
@@ -28,6 +27,7 @@ from wcmdp_backends.decomposition.kernels.blocks import (
     load_classes,
     load_prices,
     load_step,
+    mean_rise,
     report_moves,
     report_use,
 )
@@ -134,10 +134,7 @@ def _improve(arms: Tables, loaded: Loaded, room: Room, width: float, restart: fl
         bias = load(room.bias, state)
         for action in range(arms.actions):
             move = action * states + state
-            change = spread(0.0)
-            for entry in range(move * arms.outcomes, (move + 1) * arms.outcomes):
-                later = at_target(room.bias, arms.targets[0, 0], loaded.targets, entry)
-                change = change + load(loaded.probabilities, entry) * (later - bias)
+            change = mean_rise(arms, loaded, 0, move, room.bias, bias)
             net = load(loaded.rewards, move) - charge(loaded.amounts, loaded.prices, move, moves)
             store(room.occupancy, move, net)
             store(loaded.action_values, action, net - gain + (1 - restart) * change - restart * bias)

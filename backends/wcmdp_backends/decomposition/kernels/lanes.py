@@ -1,6 +1,6 @@
-"""A vector of eight numbers, one for each of eight classes, that numba keeps in vector registers.
+"""A vector of sixteen numbers, one for each of sixteen classes, that numba keeps in vector registers.
 
-Kernels are written as if for one class, and each operation serves eight. (Left to itself, the compiler
+Kernels are written as if for one class, and each operation serves sixteen. (Left to itself, the compiler
 vectorises such short loops poorly or not at all.) A *block* is a C-ordered array (row, lane). Each function
 here gives its meaning in NumPy, and is followed by the instructions that compiled code uses in its place.
 """
@@ -18,7 +18,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from wcmdp_backends.program import FloatArray, IntArray
 
-LANES = 8
+LANES = 16
 Lanes = FloatArray
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -34,7 +34,7 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 
 def new_blocks(*lengths: int) -> list[FloatArray]:
-    """Blocks with these numbers of rows. Each row fills one cache line."""
+    """Blocks with these numbers of rows. Each row starts a cache line."""
     room = np.empty((sum(lengths) + 1) * LANES)
     skipped = -room.ctypes.data // room.itemsize % LANES
     rows = room[skipped : skipped - LANES].reshape(-1, LANES)
@@ -56,6 +56,8 @@ def _instructions(
             )
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            # Loops here are short: unrolling them would only lengthen the compilation.
+            builder.function.attributes.add("optsize")
             arguments = [
                 _operand(context, builder, *pair) for pair in zip(signature.args, values, strict=True)
             ]
