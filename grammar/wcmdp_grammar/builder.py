@@ -41,7 +41,7 @@ def _plain(node: Callable[..., tree.Node]) -> Any:
     return staticmethod(lambda parts: node(_span(parts), *_nodes(parts)))
 
 
-def _assigning(node: type[tree.Assignment]) -> Any:
+def _assigning(node: Callable[..., tree.Assignment]) -> Any:
     return staticmethod(lambda parts: node(_span(parts), *_nodes(parts), parts[-2].type == "TILDE"))
 
 

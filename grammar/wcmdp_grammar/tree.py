@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeVar, dataclass_transform
 
 from wcmdp_grammar.source import Span
 
-_Class = TypeVar("_Class", bound=type)
+_Node = TypeVar("_Node")
 
 
 @dataclass_transform(frozen_default=True)
-def _node(cls: _Class) -> _Class:
+def _node(cls: type[_Node]) -> type[_Node]:
     return dataclass(frozen=True, eq=False, repr=False)(cls)
 
 
@@ -142,6 +142,10 @@ class Statement(Node):
         while source.text[end : end + 1].isalpha():
             end += 1
         return Span(source, start, end)
+
+
+def of_kind(statements: Iterable[Statement], kind: type[_Node]) -> list[_Node]:
+    return [statement for statement in statements if isinstance(statement, kind)]
 
 
 @_node

@@ -43,7 +43,7 @@ def targets_of(
     targets = states.locate(changes)
     if case := frame.find(targets < 0):
         values = ", ".join(
-            f"{name} = {case.show(variable.values.map(lambda a: a[changes.get(name, states.positions[name])]))}"  # noqa: B023
+            f"{name} = {case.show(variable.values.take(changes.get(name, states.positions[name])))}"
             for name, variable in states.variables.items()
         )
         raise case.error(assignments[-1], f"the next state, {values}, is not a state", *exclusions(states))

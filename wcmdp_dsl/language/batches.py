@@ -15,7 +15,6 @@ from wcmdp_dsl.language.findings import FollowOn, place
 from wcmdp_dsl.language.frame import BASE_RANK, Frame, World
 from wcmdp_dsl.language.grids import by_state
 from wcmdp_dsl.language.layouts import Layout
-from wcmdp_dsl.language.outline import of_kind
 from wcmdp_dsl.language.packing import pack, pack_alike, pack_transitions
 from wcmdp_dsl.language.start import start_counts
 from wcmdp_dsl.language.values import check_size, joint_shape, with_rank
@@ -59,7 +58,7 @@ def draft_batch(layout: Layout, families: Mapping[str, Family], world: World) ->
     start, terminal = None, np.zeros((1, 1))
     with findings.attempt(arm.name):
         start = start_counts(layout, frame)
-    for statement in of_kind(arm.body, tree.Terminal):
+    for statement in tree.of_kind(arm.body, tree.Terminal):
         with findings.attempt(statement):
             findings.require(statement)
             values = by_state(evaluate(statement.value, frame), statement.value, layout.states, frame)
@@ -72,7 +71,7 @@ def draft_batch(layout: Layout, families: Mapping[str, Family], world: World) ->
 
 def _draft_actions(layout: Layout, families: Mapping[str, Family], frame: Frame) -> dict[str, Draft]:
     arm, findings = layout.classes.arm, frame.world.findings
-    statements = of_kind(arm.body, tree.Action)
+    statements = tree.of_kind(arm.body, tree.Action)
     options: list[Choice] = []
     for statement in statements:
         with findings.attempt(statement):

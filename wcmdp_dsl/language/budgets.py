@@ -49,7 +49,7 @@ def make_budgets(statements: Sequence[tree.Budget], world: World) -> tuple[Budge
                     places[full] = where
                     members.append(member)
         families[name] = Family(first, world.vocabulary.scalars(members))
-    for statement in world.findings.faulty.intersection(statements):
+    for statement in filter(world.findings.faulty.__contains__, statements):
         families.pop(statement.resource.name.text, None)
     lower, upper = _ends([limits for stated in by_name.values() for limits in stated], list(places), world)
     return Budgets(tuple(places), lower, upper, tuple(places.values())), families
@@ -105,7 +105,7 @@ def _ends(stated: Sequence[_Limits], names: Sequence[str], world: World) -> tupl
         for ends, tighter, other_side in ((upper, np.minimum, ">="), (lower, np.maximum, "<=")):
             if statement.comparison != other_side:
                 repeated = np.isfinite(ends[0, budgets])
-                tighter.at(ends, (slice(None), budgets), amounts)
+                tighter.at(ends.T, budgets, amounts.T)
                 repeated |= (ends[:, budgets] != amounts).any(axis=0)
                 if repeated.any():
                     name = names[budgets[np.argmax(repeated)]]
@@ -114,6 +114,7 @@ def _ends(stated: Sequence[_Limits], names: Sequence[str], world: World) -> tupl
                     )
         if len(crossed := np.argwhere(lower[:, budgets] > upper[:, budgets])):
             step, budget = crossed[0, 0], budgets[crossed[0, 1]]
-            message = f"'{names[budget]}' cannot be at least {lower[step, budget]:.10g} and at most {upper[step, budget]:.10g}"
+            ends_text = f"at least {lower[step, budget]:.10g} and at most {upper[step, budget]:.10g}"
+            message = f"'{names[budget]}' cannot be {ends_text}"
             world.findings.refuse(statement, fault(statement, message, *[f"when t = {step}"] * (steps > 1)))
     return lower, upper

@@ -1,5 +1,6 @@
 """Evaluates a law: one more axis, with a value and a probability for each outcome."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def _outcomes(node: tree.Outcomes, frame: Frame) -> tuple[Scalars, FloatArray]:
         values.append(
             as_scalars(evaluate(value, possible), value, possible) if possible else Scalars.of(False)
         )
-    check_size(np.prod(joint_shape(*chances)) * len(chances))
+    check_size(math.prod(joint_shape(*chances)) * len(chances))
     spread = np.stack(np.broadcast_arrays(np.zeros((1,) * frame.rank), *chances)[1:])
     stacked = stack(values).map(lambda array: _along_new_axis(array, frame))
     assert isinstance(stacked, Scalars)

@@ -61,7 +61,7 @@ def read_files(read: Reader, paths: Operand, call: tree.Call, frame: Frame) -> V
     if case := frame.find(names.all_codes < 0):
         raise wrong_kind(names, paths.node, case, "a file's name", f'write {call.function.text}("file")')
     live = np.broadcast_to(frame.live_over(names.shape), names.shape)
-    distinct, positions = distinct_entries(names.map(lambda array: array[live]))
+    distinct, positions = distinct_entries(names.take(live))
     contents = []
     for name in frame.vocabulary.plain(distinct):
         path = world.directories.get(call.span.source, Path()) / str(name)
@@ -102,7 +102,7 @@ def read_array(path: Path, warnings: list[Problem]) -> Value:
     except Exception:  # NumPy evaluates the header as Python text, which can fail in many ways.
         raise Error(
             f"{path.name} is not a whole NumPy array file",
-            'save it with numpy.save; for a grid of numbers in a CSV file or a spreadsheet, write matrix("…")',
+            'save it with numpy.save; for a CSV file or a spreadsheet, write matrix("…")',
         ) from None
 
 

@@ -20,9 +20,10 @@ from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import Findings, fault
 from wcmdp_dsl.language.frame import Frame, World
 from wcmdp_dsl.language.layouts import lay_out
-from wcmdp_dsl.language.outline import Outline, of_kind
+from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.settings import make_choice, make_objective
+from wcmdp_dsl.language.slips import budget_slips, unreachable_states
 from wcmdp_dsl.language.text import read_statements
 from wcmdp_dsl.language.values import Scalars
 from wcmdp_dsl.model import Model, Objective
@@ -46,8 +47,8 @@ def elaborate(
         _constants(statements, overrides, outline, world)
         objective = _objective(outline.goal, world)
         defaults = _defaults(statements, world)
-        classes = _classes(of_kind(statements, tree.Arm), world)
-        budgets, families = make_budgets(of_kind(statements, tree.Budget), world)
+        classes = _classes(tree.of_kind(statements, tree.Arm), world)
+        budgets, families = make_budgets(tree.of_kind(statements, tree.Budget), world)
         drafts = _drafts(classes, families, world)
         findings.stop_if_failed()
         clock_rate = _clock_rate(drafts, findings) if outline.is_continuous else None
@@ -58,8 +59,13 @@ def elaborate(
         findings.stop_if_failed()
         rounded, notes = with_whole_limits(budgets, batches)
         findings.add(*notes)
-        name = next((statement.name.text for statement in of_kind(statements, tree.ModelName)), name)
+        name = next((statement.name.text for statement in tree.of_kind(statements, tree.ModelName)), name)
         model = Model(name, tuple(batches), rounded, objective, clock_rate, source=source.text, **defaults)
+        findings.add(*budget_slips(model, budgets))
+        for arm in tree.of_kind(statements, tree.Arm):
+            findings.add(
+                *unreachable_states(arm, [b for b in batches if b.declaration.name == arm.name.text])
+            )
     return replace(model, warnings=findings.problems())
 
 

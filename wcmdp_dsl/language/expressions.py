@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wcmdp_dsl import limits
-from wcmdp_dsl.errors import Error, did_you_mean, listing
+from wcmdp_dsl.errors import Error, did_you_mean
 from wcmdp_dsl.language.comparisons import warn_of_impossible_label
 from wcmdp_dsl.language.data import located
 from wcmdp_dsl.language.findings import counted, fault, quoted
@@ -16,7 +16,6 @@ from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.kinds import (
     as_lists,
     as_numbers,
-    as_scalars,
     as_truth,
     as_whole,
     describe,
@@ -160,12 +159,10 @@ def _index(node: tree.Index, frame: Frame) -> Value:
     target, index = evaluate(node.target, frame), evaluate(node.index, frame)
     name = quoted(node.target, "the list")
     if not isinstance(target, Lists):
-        case = frame.first()
         hint = f"to read a column, write {name}.{quoted(node.index).strip(chr(34))}"
-        message = (
-            f"{quoted(node.target, 'this')} is {describe(target, case)}, not a list, so it has no entries"
-        )
-        raise case.error(node, message, *[hint] * isinstance(target, Rows))
+        found = describe(target, frame.first())
+        message = f"{quoted(node.target, 'this')} is {found}, not a list, so it has no entries"
+        raise frame.first().error(node, message, *[hint] * isinstance(target, Rows))
     if isinstance(target.pool, Rows) and isinstance(index, Scalars) and index.codes is not None:
         return _row_with_key(target.pool.table, index, node.index, frame)
     if (

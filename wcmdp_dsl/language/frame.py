@@ -205,7 +205,7 @@ class Case(NamedTuple):
         return [", ".join(part for part in parts if part)] if arm or bound else []
 
     def _cells_read(self, node: tree.Node) -> list[str]:
-        cells = {}
+        cells: dict[str, None] = {}
         for read in self._columns_read(node, set()):
             rows = self.frame.names.get(read.target.text) if isinstance(read.target, tree.Name) else None
             if isinstance(rows, Rows) and (rows.shape == (1,) or self._depends_on(rows.shape)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wcmdp_dsl.language.data import read_array, read_grid, read_files
+from wcmdp_dsl.language.data import read_array, read_files, read_grid
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, finite
 from wcmdp_dsl.language.operators import Operand

@@ -110,7 +110,8 @@ def _check_states(
     *notes: str,
 ) -> None:
     if case := frame.find(lists.lengths != len(states)):
-        message = f"{subject} {counted(case.of(lists.lengths), *nouns)}, but the arm has {counted(len(states), 'state')}"
+        found, wanted = counted(case.of(lists.lengths), *nouns), counted(len(states), "state")
+        message = f"{subject} {found}, but the arm has {wanted}"
         raise case.error(node, message, *(notes or _why_so_many(states, case)))
     if any(lists.headings):
         labels = [",".join(map(str, state)) for state in states.plain(frame.vocabulary)]
@@ -119,9 +120,7 @@ def _check_states(
 
 def _why_so_many(states: States, case: Case) -> list[str]:
     if len(states.variables) > 1:
-        return [
-            f"there is a state for each combination of {listing(list(states.variables))}, the first varying slowest"
-        ]
+        return [f"each combination of {listing(list(states.variables))} is a state; the first varies slowest"]
     (name, variable), *_ = states.variables.items()
     return [
         f"'{name}' takes the values {variable.describe(case.frame.vocabulary)}"

@@ -1,6 +1,18 @@
-"""What to write in place of the names that other languages have."""
+"""The likely repairs for names and laws that are out of place."""
 
-FOREIGN_NAMES = {
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+
+from wcmdp_dsl.errors import did_you_mean, listing
+from wcmdp_dsl.language.findings import quoted
+from wcmdp_dsl.language.functions import FUNCTIONS
+from wcmdp_dsl.language.laws import SIGNATURES, is_law
+from wcmdp_dsl.language.symbols import Kind, Scope, bare_labels
+from wcmdp_grammar import tree
+
+_FOREIGN_NAMES = {
     "True": "write true",
     "False": "write false",
     "TRUE": "write true",
@@ -19,7 +31,7 @@ FOREIGN_NAMES = {
 _DRAW = "for a random value, write draw x ~ bernoulli(p), or another law, and then use x"
 _WHOLE = "laws draw whole numbers or listed values: write {value: probability, …} for a few typical values"
 
-FOREIGN_CALLS = {
+_FOREIGN_CALLS = {
     "range": "write low..high, which includes both ends",
     "pow": "write x ^ y",
     "mod": "write x % y",
@@ -36,3 +48,107 @@ FOREIGN_CALLS = {
     **dict.fromkeys(("random", "rand"), _DRAW),
     **dict.fromkeys(("normal", "gaussian", "exponential", "beta", "gamma"), _WHOLE),
 }
+
+
+class Declarations:
+    """Every name that the model declares, in any scope."""
+
+    def __init__(self, statements: Sequence[tree.Statement]) -> None:
+        self._statements = statements
+
+    def hints(self, name: tree.Name, statement: tree.Statement) -> list[str]:
+        """Why a name that is declared somewhere is not known in `statement`."""
+        if name.text not in self._first:
+            return []
+        other, kind = self._first[name.text]
+        line = other.span.line
+        if statement.span.start <= other.span.start < statement.span.end and kind in ("param", "let", "draw"):
+            return [f"a {kind} cannot be read in its own declaration"]
+        if kind == "label":
+            return [
+                f'the label on line {line} is known only below it, in its arm; elsewhere, write "{name.text}"'
+            ]
+        if other.span.start > name.span.start or other.span.source is not name.span.source:
+            return [f"it is declared on line {line}; a name must be declared before it is used"]
+        return [f"the {kind} on line {line} is known only in the arm, action or list that declares it"]
+
+    @cached_property
+    def _first(self) -> dict[str, tuple[tree.Name, Kind]]:
+        return {name.text: (name, kind) for name, kind in reversed(list(self._declared()))}
+
+    def _declared(self) -> Iterator[tuple[tree.Name, Kind]]:
+        for node in (node for statement in self._statements for node in statement.descendants()):
+            match node:
+                case tree.Param(name=name) | tree.Table(name=name):
+                    yield name, "param" if isinstance(node, tree.Param) else "table"
+                case tree.Let(name=name) | tree.Draw(variable=name):
+                    yield name, "let" if isinstance(node, tree.Let) else "draw"
+                case tree.State(name=name) | tree.Loop(variable=name):
+                    yield name, "state variable" if isinstance(node, tree.State) else "loop variable"
+                    yield from ((label, "label") for label in bare_labels(node.values))
+
+
+def for_unknown_name(node: tree.Name, scope: Scope) -> Sequence[str]:
+    name, (source, start, end) = node.text, node.span
+    if name in FUNCTIONS or name in SIGNATURES:
+        return [f"to call it, write {name}(…)"]
+    if source.text[max(0, start - 3) : start].strip().endswith("//"):
+        return ["// divides; a comment starts with #"]
+    if power := re.fullmatch(r"(.+?)([⁰¹²³⁴-⁹]+)", name):
+        return [f"write {power[1]} ^ {unicodedata.normalize('NFKC', power[2])}"]
+    if name.isnumeric():
+        return [f"write {unicodedata.normalize('NFKC', name).replace('⁄', '/')}"]
+    if name in _FOREIGN_NAMES:
+        return [_FOREIGN_NAMES[name]]
+    if nearest := did_you_mean(name, [known for known, symbol in scope.items() if symbol.declared]):
+        return nearest
+    if hyphened := re.match(r"-[^\W\d]\w*", source.text[end : end + 40]):
+        return [f'- subtracts; write a name as {name}_{hyphened[0][1:]}, or a label as "{name}{hyphened[0]}"']
+    rows = [f"for a column of the table, write {row}.{name}" for row, symbol in scope.items() if symbol.table]
+    if labels := [known for known, symbol in scope.items() if symbol.kind == "label"]:
+        return [f"the labels here are {listing(labels)}", *rows[:1]]
+    return rows[:1] or [f'for a number, declare it above: param {name} = …; for text, write "{name}"']
+
+
+def for_unknown_call(name: str, known: Collection[str], scope: Scope) -> Sequence[str]:
+    if name in scope:
+        return [f"for an entry of a list, write {name}[…]; to multiply, write {name} * (…)"]
+    if name.lower() in _FOREIGN_CALLS:
+        return [_FOREIGN_CALLS[name.lower()]]
+    return did_you_mean(name, known) or [f"there are {', '.join(known)}"]
+
+
+def for_clash(name: str, kind: Kind, earlier: Kind) -> str:
+    if (kind, earlier) == ("label", "param"):
+        return "give this label another name, or, to list the values of params, write […] in place of {…}"
+    if kind in ("let", "draw") and earlier == "state variable":
+        return f"to change the state, write next {name} {'=' if kind == 'let' else '~'} …"
+    return f"give this {kind} another name"
+
+
+def for_missing_law(assignment: tree.Assignment) -> str:
+    node = assignment.value
+    if isinstance(node, tree.Conditional):
+        return "choose inside the law, as in {1: if … then 0.2 else 0.5, …} or bernoulli(if … then … else …)"
+    if isinstance(node, tree.Numbers | tree.Listed | tree.Comprehension):
+        return "write {value: probability, …}; or, for the chances of 0, 1, 2, …, categorical([…])"
+    if isinstance(node, tree.Interval):
+        return f"for equal chances, write uniform({quoted(node.low)}, {quoted(node.high)})"
+    if law := next(filter(is_law, node.descendants()), None):
+        return f"draw the value first, with draw x ~ {quoted(law)}, and then compute with x"
+    if isinstance(node, tree.Name) and node.text in SIGNATURES:
+        return f"write {node.text}({', '.join(SIGNATURES[node.text])})"
+    keyword = "let" if isinstance(assignment, tree.Draw) else assignment.keyword.text
+    return f"for a sure value, write {keyword} {assignment.variable.text} = {quoted(node)}"
+
+
+def for_misplaced_law(node: tree.Expression, statement: tree.Statement) -> str:
+    if isinstance(statement, tree.Assignment) and statement.value is node:
+        return f"write ~ in place of =: {statement.keyword.text} {statement.variable.text} ~ {quoted(node)}"
+    if isinstance(statement, tree.Let) and statement.value is node:
+        return f"in an action, write draw {statement.name.text} ~ {quoted(node)}"
+    if isinstance(node, tree.Outcomes) and not isinstance(statement, tree.Assignment):
+        return (
+            "for a value that depends on the state, write if … then … else …, or a list in the states' order"
+        )
+    return f"draw it first, with draw x ~ {quoted(node)} in an action, and then compute with x"

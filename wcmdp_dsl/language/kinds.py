@@ -40,7 +40,8 @@ def as_scalars(value: Value, node: tree.Node, frame: Frame, needed: str = "a sin
 def as_numbers(value: Value, node: tree.Node, frame: Frame) -> FloatArray:
     """True counts as 1, and false as 0."""
     if isinstance(value, Rows):
-        hint = f"name one of its columns, as in {quoted(node)}.{frame.vocabulary.tables[value.table][0].columns[-1]}"
+        column = frame.vocabulary.tables[value.table][0].columns[-1]
+        hint = f"name one of its columns, as in {quoted(node)}.{column}"
         raise wrong_kind(value, node, frame.first(), "a number", hint)
     scalars = as_scalars(value, node, frame, "a number")
     if scalars.codes is not None and (case := frame.find(np.isnan(scalars.numbers))):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl.model import FloatArray
+from wcmdp_grammar import tree
 
 NEGLIGIBLE_TAIL = 1e-15
 _FEW_TRIALS = 1000
@@ -94,3 +95,9 @@ SIGNATURES: dict[str, tuple[str, ...]] = {
     "categorical": ("list",),
 }
 """The parameters of every law that is written as a call."""
+
+
+def is_law(node: tree.Node) -> bool:
+    return isinstance(node, tree.Outcomes) or (
+        isinstance(node, tree.Call) and node.function.text in SIGNATURES
+    )

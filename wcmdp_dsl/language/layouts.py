@@ -11,7 +11,6 @@ from wcmdp_dsl.language.expressions import loop_values, truth
 from wcmdp_dsl.language.findings import place, quoted
 from wcmdp_dsl.language.frame import BASE_RANK, Case, Frame, World
 from wcmdp_dsl.language.kinds import as_scalars
-from wcmdp_dsl.language.outline import of_kind
 from wcmdp_dsl.language.states import States, Variable
 from wcmdp_dsl.language.values import Lists, Scalars, check_size, joint_shape, with_rank
 from wcmdp_dsl.language.vocabulary import WHOLE, distinct_entries
@@ -29,12 +28,12 @@ class Layout(NamedTuple):
 
 def lay_out(classes: Classes, world: World) -> list[Layout]:
     layouts = [Layout(classes, States({}))] if len(classes.order) else []
-    for state in of_kind(classes.arm.body, tree.State):
+    for state in tree.of_kind(classes.arm.body, tree.State):
         with world.findings.attempt(state):
             world.findings.require(state)
             layouts = [part for layout in layouts for part in _add_variable(state, layout, world)]
         world.findings.require(state)
-    for action in of_kind(classes.arm.body, tree.Action):
+    for action in tree.of_kind(classes.arm.body, tree.Action):
         if action.loop:
             with world.findings.attempt(action):
                 world.findings.require(action)
@@ -119,15 +118,15 @@ def _check_lengths(state: tree.State, lists: Lists, layout: Layout, frame: Frame
 def _variable(state: tree.State, distinct: Scalars, listed: IntArray, kept: IntArray, case: Case) -> Variable:
     """`listed` and `kept` are (state so far, entry): positions in `distinct`, or -1."""
     name, vocabulary = state.name.text, case.frame.vocabulary
-    limits.STATES.check(np.count_nonzero(kept >= 0), f"arm {case.frame.setting.arm} has", place=place(state))
+    limits.STATES.check(int((kept >= 0).sum()), f"arm {case.frame.setting.arm} has", place=place(state))
     ascending = np.sort(listed[:1] if listed.strides[0] == 0 else listed, axis=1)
     repeated = ascending[:, 1:][(np.diff(ascending, axis=1) == 0) & (ascending[:, 1:] >= 0)]
     if len(repeated):
-        value = vocabulary.plain(distinct.map(lambda array: array[repeated[:1]]))[0]
+        value = vocabulary.plain(distinct.take(repeated[:1]))[0]
         raise case.error(state.values, f"'{name}' has the value {value} twice")
     before, entries = np.nonzero(kept >= 0)
     if not len(before):
         raise case.error(state.condition or state, "no state meets this condition")
     own = np.unique(ascending[ascending >= 0])
     keys = before * len(own) + np.searchsorted(own, kept[before, entries])
-    return Variable(state, distinct.map(lambda array: array[own]), keys)
+    return Variable(state, distinct.take(own), keys)

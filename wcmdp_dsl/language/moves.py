@@ -12,7 +12,6 @@ from wcmdp_dsl.language.chances import not_negative
 from wcmdp_dsl.language.expressions import each, numbers
 from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.grids import matrix_entries
-from wcmdp_dsl.language.outline import of_kind
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Array, check_size, joint_shape, with_rank
 from wcmdp_dsl.model import FloatArray, IntArray
@@ -48,10 +47,11 @@ def action_moves(body: Sequence[tree.Statement], states: States, frame: Frame, d
         if isinstance(statement, tree.Matrix | tree.Jump):
             with findings.attempt(statement):
                 findings.require(statement)
-                parts.append(
-                    (_jump if isinstance(statement, tree.Jump) else _matrix)(statement, states, frame, draws)
-                )
-    nexts, changes = of_kind(body, tree.Next), {}
+                if isinstance(statement, tree.Jump):
+                    parts.append(_jump(statement, states, frame, draws))
+                else:
+                    parts.append(_matrix(statement, states, frame, draws))
+    nexts, changes = tree.of_kind(body, tree.Next), {}
     for statement in nexts:
         with findings.attempt(statement):
             findings.require(statement)
@@ -72,14 +72,12 @@ def join_moves(parts: Sequence[Moves]) -> Moves:
     return parts[0] if len(parts) == 1 else Moves(*map(join, zip(*parts, strict=True)))
 
 
-def _matrix(statement: tree.Statement, states: States, frame: Frame, draws: Draws) -> Moves:
-    assert isinstance(statement, tree.Matrix)
+def _matrix(statement: tree.Matrix, states: States, frame: Frame, draws: Draws) -> Moves:
     inner, weights = matrix_entries(statement, states, frame)
     return _flatten(frame.widen(len(states))[1], weights, draws, states, inner)
 
 
-def _jump(jump: tree.Statement, states: States, frame: Frame, draws: Draws) -> Moves:
-    assert isinstance(jump, tree.Jump)
+def _jump(jump: tree.Jump, states: States, frame: Frame, draws: Draws) -> Moves:
     present = np.array(True)
     if jump.loop:
         if (cases := each(jump.loop, frame)) is None:
@@ -107,4 +105,4 @@ def _flatten(targets: IntArray, weights: FloatArray, draws: Draws, states: State
     targets = np.broadcast_to(
         targets, (*shape[:-BASE_RANK], targets.shape[-3], len(states), targets.shape[-1])
     )
-    return Moves(*(array.reshape(-1, *array.shape[-BASE_RANK:]) for array in (targets, weights)))
+    return Moves(targets.reshape(-1, *targets.shape[-3:]), weights.reshape(-1, *weights.shape[-3:]))

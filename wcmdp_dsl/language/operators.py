@@ -67,7 +67,7 @@ def _contains(item: Operand, container: Operand, frame: Frame) -> BoolArray:
         scalars = as_scalars(*item, frame)
         if scalars.codes is None:
             return np.isin(scalars.numbers, values.numbers)
-    return (_equal(item, Operand(values, container.node), inner) & present).any(axis=0)
+    return np.asarray((_equal(item, Operand(values, container.node), inner) & present).any(axis=0))
 
 
 def _equal(left: Operand, right: Operand, frame: Frame) -> BoolArray:

@@ -1,26 +1,21 @@
 """Checks all that can be told from the text alone: names, and which statements may stand together."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
 
 from wcmdp_dsl.errors import Problem, did_you_mean, listing
-from wcmdp_dsl.language.findings import Findings, fault, quoted
-from wcmdp_dsl.language.scopes import Kind, Reads, Resolver, Scope, Symbol
+from wcmdp_dsl.language.findings import Findings, fault
+from wcmdp_dsl.language.resources import resource_faults
+from wcmdp_dsl.language.scopes import Resolver
+from wcmdp_dsl.language.symbols import Kind, Reads, Scope, Symbol
 from wcmdp_grammar import tree
-
-S = TypeVar("S", bound=tree.Statement)
 
 _FIXED: tuple[Kind, ...] = ("step", "state variable")
 """What is settled before the arms move cannot read these."""
 _WHY = {
     "step": "t is known in actions and in the limits of budgets",
-    "total": "N is the sum of the arms' counts, so it is known only in budgets; declare a param for the count",
+    "total": "N, the number of arms, is known only in budgets; elsewhere, use a param for the count",
 }
-
-
-def of_kind(statements: Iterable[tree.Statement], kind: type[S]) -> list[S]:
-    return [statement for statement in statements if isinstance(statement, kind)]
 
 
 class Outline:
@@ -34,14 +29,15 @@ class Outline:
     ) -> None:
         self.findings = findings
         self.names = Resolver(findings, statements)
-        self.goal = next(iter(of_kind(statements, tree.Goal)), None)
-        self.is_continuous = bool(of_kind(statements, tree.Continuous))
+        self.goal = next(iter(tree.of_kind(statements, tree.Goal)), None)
+        self.is_continuous = bool(tree.of_kind(statements, tree.Continuous))
         self._definitions = definitions
         self._scope: Scope = ChainMap({"t": Symbol("step"), "N": Symbol("total")})
         self._stated: dict[object, tree.Statement] = {}
         for statement in statements:
             self._top_level(statement)
-        self._match_resources(statements)
+        for statement, error in resource_faults(statements):
+            findings.refuse(statement, error)
         for name, symbol in self._scope.items():
             if (
                 symbol.kind in ("param", "table")
@@ -50,15 +46,12 @@ class Outline:
                 and not findings.failed
             ):
                 findings.warn(symbol.declared, f"the {symbol.kind} '{name}' is never used")
-        if not of_kind(statements, tree.Arm):
+        if not tree.of_kind(statements, tree.Arm):
             findings.add(Problem("the model has no arm", notes=("declare one: arm NAME count 100 { … }",)))
         if self.goal is None:
             last = statements[-1].span
             hint = "add one, such as: maximize average reward"
             findings.add(*fault(last._replace(start=last.end), "the model has no objective", hint).problems)
-
-    def _begin(self, statement: tree.Statement) -> None:
-        self.names.statement, self.names.deepest = statement, 0
 
     def _once(self, key: object, statement: tree.Statement, node: tree.Node, what: str, *notes: str) -> None:
         first = self._stated.setdefault(key, statement)
@@ -85,7 +78,7 @@ class Outline:
         return reads
 
     def _top_level(self, statement: tree.Statement) -> None:
-        self._begin(statement)
+        self.names.begin(statement)
         scope = self._scope
         match statement:
             case tree.Param(name=name):
@@ -136,28 +129,27 @@ class Outline:
         self._read(arm.count, scope, "the count of an arm", "step")
         for statement in arm.body:
             self._in_arm(statement, arm, scope)
-        self._begin(arm)
-        variables = of_kind(arm.body, tree.State)
+        self.names.begin(arm)
+        variables = tree.of_kind(arm.body, tree.State)
         if not variables:
             self.names.refuse(
                 arm.name, f"arm {arm.name.text} has no state", "declare one: state NAME in 0..5"
             )
-        elif not of_kind(arm.body, tree.Action):
+        elif not tree.of_kind(arm.body, tree.Action):
             self.names.refuse(
                 arm.name, f"arm {arm.name.text} has no action", "declare one: action NAME { … }"
             )
         if self.goal and self.goal.criterion != "average" and not self.findings.faulty.intersection(arm.body):
             for variable in variables:
                 if (arm, tree.Start, variable.name.text) not in self._stated:
-                    self._begin(variable)
-                    message = (
-                        f"'{variable.name.text}' has no start, which a {self.goal.criterion} objective needs"
-                    )
-                    hint = f"add start {variable.name.text} = …, or start {variable.name.text} ~ {{value: share, …}}"
+                    self.names.begin(variable)
+                    name = variable.name.text
+                    message = f"'{name}' has no start, which a {self.goal.criterion} objective needs"
+                    hint = f"add start {name} = …, or start {name} ~ {{value: share, …}}"
                     self.findings.add(*fault(variable.name, message, hint).problems)
 
     def _in_arm(self, statement: tree.Statement, arm: tree.Arm, scope: Scope) -> None:
-        self._begin(statement)
+        self.names.begin(statement)
         match statement:
             case tree.State(name=name):
                 self._bar(self.names.values(statement.values, scope), "the states", "step", "total")
@@ -193,10 +185,10 @@ class Outline:
                 self._shared(statement, scope)
 
     def _in_action(self, statement: tree.Statement, action: tree.Action, scope: Scope) -> None:
-        self._begin(statement)
+        self.names.begin(statement)
         match statement:
             case tree.Draw(variable=name):
-                self._bar(self.names.law(statement.value, scope, name.text), "a draw", "total")
+                self._bar(self.names.law(statement, scope), "a draw", "total")
                 self.names.declare(scope, name, Symbol("draw"))
             case tree.Next():
                 self._assignment(statement, action, scope, "the next state")
@@ -245,7 +237,7 @@ class Outline:
         hint = ["to choose between values, write if … then … else …"] * isinstance(assignment, tree.Next)
         self._once((owner, type(assignment), name.text), assignment, name, value, *hint)
         if assignment.is_random:
-            self._bar(self.names.law(assignment.value, scope, name.text), what, *barred, "total")
+            self._bar(self.names.law(assignment, scope), what, *barred, "total")
         else:
             self._read(assignment.value, scope, what, *barred)
 
@@ -263,49 +255,7 @@ class Outline:
             return
         first = self._stated.setdefault((action, "motion"), statement)
         if first is not statement and (isinstance(first, tree.Matrix) or isinstance(statement, tree.Matrix)):
-            message = f"action {action.name.text} already moves by the '{first.keyword.text}' on line {first.span.line}"
+            message = f"this action already moves by the '{first.keyword.text}' on line {first.span.line}"
             self.names.refuse(
                 statement, message, "a matrix gives the whole of an action's moves: keep one of the two"
             )
-
-    def _match_resources(self, statements: Sequence[tree.Statement]) -> None:
-        arms = of_kind(statements, tree.Arm)
-        parts = [
-            part for arm in arms for s in arm.body for part in (s.body if isinstance(s, tree.Action) else [s])
-        ]
-        uses, budgets = of_kind(parts, tree.Use), of_kind(statements, tree.Budget)
-        used = {use.resource.name.text: use for use in reversed(uses)}
-        budgeted = {budget.resource.name.text: budget for budget in reversed(budgets)}
-        idle = [name for name in budgeted if name not in used]
-        for name, use in used.items():
-            if name not in budgeted:
-                self._begin(use)
-                nearest = did_you_mean(name, idle) or did_you_mean(name, budgeted)
-                family = "[x] <= … for x in …" if use.resource.member else " <= …"
-                notes = nearest or [f"add one: budget {name}{family}"]
-                self.names.refuse(use.resource.name, f"the resource '{name}' has no budget", *notes)
-                idle = [other for other in idle if did_you_mean(name, [other]) != nearest or not nearest]
-        for name in idle if arms else []:
-            self._begin(budgeted[name])
-            notes = did_you_mean(name, used) or [
-                f"the actions use {listing(list(used)[::-1])}"
-                if used
-                else f"in an action, write use 1 of {name}"
-            ]
-            self.names.refuse(budgeted[name].resource.name, f"no action uses the resource '{name}'", *notes)
-        statement: tree.Use | tree.Budget
-        for statement in (*budgets, *uses):
-            name = statement.resource.name.text
-            first = budgeted.get(name, statement)
-            if (first.resource.member is None) != (statement.resource.member is None):
-                self._begin(statement)
-                has = "has no members" if first.resource.member is None else "is a family of resources"
-                message = f"'{name}' {has}, as in its budget on line {first.span.line}"
-                hint = (
-                    f"write {name}[…] to say which member"
-                    if first.resource.member
-                    else (
-                        f"write {name} alone, or give each member a budget: budget {name}[x] <= … for x in …"
-                    )
-                )
-                self.names.refuse(statement.resource, message, hint)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wcmdp_dsl.errors import Error, did_you_mean, listing
-from wcmdp_dsl.language.outline import of_kind
 from wcmdp_dsl.language.text import read_expression
 from wcmdp_grammar import Source, Span, tree
 
@@ -24,8 +23,8 @@ class Overrides(NamedTuple):
 
 
 def sort_overrides(given: Mapping[str, Any], statements: Sequence[tree.Statement]) -> Overrides:
-    params = {param.name.text: param for param in of_kind(statements, tree.Param)}
-    tables = [table.name.text for table in of_kind(statements, tree.Table)]
+    params = {param.name.text: param for param in tree.of_kind(statements, tree.Param)}
+    tables = [table.name.text for table in tree.of_kind(statements, tree.Table)]
     overrides = Overrides({}, {}, {})
     for name, value in given.items():
         if name in tables:

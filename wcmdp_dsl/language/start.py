@@ -5,7 +5,6 @@ import numpy as np
 from wcmdp_dsl.language.assignments import assign, exclusions
 from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.layouts import Layout
-from wcmdp_dsl.language.outline import of_kind
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import with_rank
 from wcmdp_dsl.model import FloatArray, IntArray
@@ -17,7 +16,7 @@ from wcmdp_grammar import tree
 def start_counts(layout: Layout, frame: Frame) -> IntArray:
     """(class, state) Variables are independent. One with no `start` takes the first value that it can."""
     (classes, states), findings = layout, frame.world.findings
-    starts = of_kind(classes.arm.body, tree.Start)
+    starts = tree.of_kind(classes.arm.body, tree.Start)
     shares = np.ones((len(states), 1))
     for start in starts:
         with findings.attempt(start):
@@ -49,4 +48,4 @@ def _shares(start: tree.Start, states: States, frame: Frame) -> FloatArray:
     by_value = np.bincount(
         (positions * classes + np.arange(classes)).ravel(), chances.ravel(), values * classes
     )
-    return by_value.reshape(values, classes)[states.positions[name].ravel()]
+    return by_value.reshape(values, classes)[states.positions[name].ravel()].astype(float)

@@ -58,7 +58,7 @@ class States:
 
     def bound_in(self, frame: Frame) -> Frame:
         for name, variable in self.variables.items():
-            frame = frame.bind(name, variable.values.map(lambda array: array[self.positions[name]]))  # noqa: B023
+            frame = frame.bind(name, variable.values.take(self.positions[name]))
         return frame.within(variables={name: variable.values for name, variable in self.variables.items()})
 
     def locate(self, changes: Mapping[str, IntArray]) -> IntArray:

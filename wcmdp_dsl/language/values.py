@@ -52,6 +52,9 @@ class Scalars:
         codes = None if self.codes is None else np.asarray(change(self.codes))
         return Scalars(np.asarray(change(self.numbers)), codes)
 
+    def take(self, indices: Array) -> Scalars:
+        return self.map(lambda array: array[indices])
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -70,7 +73,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Lists:
-    """In each case a stretch of `pool`, which has one axis. So lists may differ in length from case to case."""
+    """In each case a stretch of `pool`, which has one axis, so that lengths may differ between cases."""
 
     starts: IntArray
     lengths: IntArray

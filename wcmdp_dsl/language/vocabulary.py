@@ -143,7 +143,7 @@ def distinct_entries(values: Scalars) -> tuple[Scalars, IntArray]:
     keys = flat.numbers if flat.codes is None else np.nan_to_num(flat.numbers) + 1j * flat.codes
     _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
-    return flat.map(lambda array: array[firsts[order]]), np.argsort(order)[inverse].reshape(values.shape)
+    return flat.take(firsts[order]), np.argsort(order)[inverse].reshape(values.shape)
 
 
 def _are_whole(numbers: FloatArray) -> bool:
