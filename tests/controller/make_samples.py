@@ -1,55 +1,43 @@
-"""Store a small controller for each policy: `python -m tests.controller.make_samples [POLICY…]`.
+"""Store each small controller: `python -m tests.controller.make_samples [NAME…]`.
 
-The samples of a released format version must never be made again: they stand for users' controllers.
+A sample has the memory that a first decision left, and the actions of the second. The samples of a released
+format version must never be made again: they stand for users' controllers.
 """
 
-import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-import wcmdp_dsl as wc
+from tests.controller.cases import CASES, compiled
 from tests.support.rosters import random_states, rows_of, write_rows
-from wcmdp_dsl.compiler.registry import policy_names
-from wcmdp_dsl.errors import NotApplicable
 from wcmdp_dsl.runtime import command
 from wcmdp_dsl.runtime.storage.loading import CONTROLLER
 
 SAMPLES = Path(__file__).parent / "samples"
 
-# Each policy gets the first of these that it applies to.
-MODELS = [
-    ("screening", {"applicants": 20, "rounds": 2, "max_questions": 2}),
-    ("no_attractor", {"arms": 10}),
-    ("four_state", {"arms": 12}),
-    ("two_steps", {"arms": 10}),
-]
 
-
-def first_that_applies(policy):
-    for name, params in MODELS:
-        try:
-            return wc.compile(wc.load(name, params), policy)
-        except NotApplicable:
-            continue
-    raise SystemExit(f"{policy} applies to none of the models")
-
-
-def make_sample(policy):
-    controller = first_that_applies(policy)
-    sample = SAMPLES / f"version{CONTROLLER.version}" / re.sub(r"\W+", "_", policy).strip("_")
-    shutil.rmtree(sample, ignore_errors=True)
-    sample.mkdir(parents=True)
-    with tempfile.TemporaryDirectory() as whole:
+def make_sample(name):
+    controller, sample = compiled(name), SAMPLES / f"version{CONTROLLER.version}" / name
+    model = controller.model
+    with tempfile.TemporaryDirectory() as folder:
+        whole = Path(folder)
         controller.save(whole)
-        for name in ("controller.json", "tables.npz"):
-            shutil.copy(Path(whole, name), sample)
-        write_rows(sample / "states.csv", rows_of(controller.model, random_states(controller.model)))
-        options = ["--time", "0", "--memory", str(sample / "memory.npz"), "-o", f"{whole}/actions.csv"]
-        assert command.main(sample, [str(sample / "states.csv"), *options]) == 0
+        shutil.rmtree(sample, ignore_errors=True)
+        sample.mkdir(parents=True)
+
+        def decide(step, states):
+            write_rows(whole / "states.csv", rows_of(model, states))
+            options = f"--time={step}", f"--memory={whole}/memory.npz", f"--output={whole}/actions.csv"
+            assert command.main(whole, [f"{whole}/states.csv", *options]) == 0
+
+        decide(0, random_states(model, seed=0))
+        shutil.copy(whole / "memory.npz", sample)
+        decide(1, random_states(model, seed=1))
+        for file in ("controller.json", "tables.npz", "states.csv", "actions.csv"):
+            shutil.copy(whole / file, sample)
 
 
 if __name__ == "__main__":
-    for choice in sys.argv[1:] or [*policy_names(), "lp_update(update=selective)"]:
-        make_sample(choice)
+    for case in sys.argv[1:] or CASES:
+        make_sample(case)

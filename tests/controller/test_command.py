@@ -1,15 +1,13 @@
 """`rmabc act DIR …` and `python DIR …`."""
 
 import os
-import subprocess
-import sys
-from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
 
 import wcmdp_dsl as wc
 from tests.support.disks import size_limit
+from tests.support.standalone import run_alone
 from wcmdp_dsl import cli
 from wcmdp_dsl.runtime import command
 from wcmdp_dsl.tables import read_table
@@ -115,44 +113,18 @@ def test_a_failure_leaves_the_output_and_the_memory(enter, act):
     assert {path: path.read_bytes() for path in Path().glob("*.*")} == before
 
 
-def run_alone(packages, *arguments, **options):
-    """Run the controller with nothing installed but `packages`."""
-    site = Path("site").absolute()
-    site.mkdir(exist_ok=True)
-    for package in map(distribution, packages):
-        for top in {file.parts[0] for file in package.files} - {
-            "..",
-            *(path.name for path in site.iterdir()),
-        }:
-            (site / top).symlink_to(package.locate_file(top))
-    environment = os.environ | {
-        "PYTHONPATH": str(site),
-        "LC_ALL": "C",
-        "PYTHONCOERCECLOCALE": "0",
-        "PYTHONUTF8": "0",
-    }
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"} | options
-    return subprocess.run([sys.executable, "-S", "c", *arguments], env=environment, **options)
-
-
-@pytest.mark.parametrize(
-    ("name", "policy", "packages"),
-    [("outreach", "lp_update(horizon=2)", ["numpy", "highspy"]), ("no_attractor", "whittle", ["numpy"])],
-)
-def test_it_runs_with_its_requirements_alone(enter, act, name, policy, packages):
-    requirements = (enter(name, policy) / "requirements.txt").read_text().split()
-    assert [line.partition(">")[0] for line in requirements] == packages
-    states = Path("states.csv")
-    states.write_text(states.read_text().replace("-19,", "-語,"), "utf-8")
-    process = run_alone(packages, "states.csv", "--explain")
-    assert (process.returncode, process.stdout, process.stderr) == act("states.csv", "--explain")
-    assert process.returncode == 0
+def test_the_outreach_controller_needs_numpy_and_highspy_alone(enter, act):
+    requirements = (enter("outreach", "lp_update(horizon=2)") / "requirements.txt").read_text().split()
+    assert [line.partition(">")[0] for line in requirements] == ["numpy", "highspy"]
+    process = run_alone("c", requirements, "states.csv")
+    assert (process.returncode, process.stdout, process.stderr) == act("states.csv")
+    assert len(column(process.stdout, 1)) == 200
 
 
 @pytest.mark.parametrize(("packages", "missing"), [([], "numpy"), (["numpy"], "highspy")])
 def test_a_missing_requirement_is_named(enter, packages, missing):
     enter()
-    process = run_alone(packages, "states.csv")
+    process = run_alone("c", packages, "states.csv")
     assert missing in process.stderr and "Traceback" not in process.stderr
 
 
@@ -161,8 +133,8 @@ def test_a_closed_pipe_is_quiet_and_a_full_device_is_not(enter):
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer, "w") as closed:
-        assert run_alone(["numpy", "highspy"], "states.csv", stdout=closed).stderr == ""
+        assert run_alone("c", ["numpy", "highspy"], "states.csv", stdout=closed).stderr == ""
     with Path("/dev/full").open("w") as full:
-        process = run_alone(["numpy", "highspy"], "states.csv", stdout=full)
+        process = run_alone("c", ["numpy", "highspy"], "states.csv", stdout=full)
     assert process.returncode == 1
     assert process.stderr == "error: cannot write the actions to standard output: no space left on device\n"

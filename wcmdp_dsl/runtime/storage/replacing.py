@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from wcmdp_dsl.runtime.storage.loading import CONTROLLER
 from wcmdp_dsl.tables.atomic import draft_beside, writing
 
 _CURRENT_DIRECTORY, _EXCHANGE = -100, 2
+_FLUSHES_AT_ONCE = 16
 
 
 @contextmanager
@@ -100,11 +102,14 @@ def _link(source: str | Path, twin: str | Path) -> None:
 
 
 def _flush(draft: Path) -> None:
-    """A disk may report that it is full only now."""
-    for path in draft.rglob("*"):
-        if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+    """A disk may report that it is full only now. It serves many requests at once as quickly as one."""
+
+    def flush(path: Path) -> None:
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as threads:
+        list(threads.map(flush, filter(Path.is_file, draft.rglob("*"))))
 
 
 def _swap(draft: Path, target: Path) -> None:
