@@ -7,7 +7,7 @@ seen, which is a draw from the right law; any other twin draws its own move.
 
 import numpy as np
 
-from wcmdp_dsl.model import IntArray, Menu, Model, at_step
+from wcmdp_dsl.model import BoolArray, IntArray, Menu, Model, at_step
 from wcmdp_dsl.runtime.mixes import pick
 from wcmdp_dsl.runtime.policy import Policy
 from wcmdp_dsl.runtime.queueing import Queue
@@ -27,7 +27,7 @@ class FollowVirtualAdvice(Policy):
     def __init__(self, model: Model, recipe: Recipe) -> None:
         super().__init__(model, recipe)
         self._queue = Queue(model, recipe)
-        self._synced_first = recipe.policy.options["ties"] == "synced"
+        self._by_sync = recipe.policy.options["ties"] == "synced"
 
     @property
     def remembers(self) -> bool:
@@ -44,7 +44,7 @@ class FollowVirtualAdvice(Policy):
         if not possible.all():  # An arm that cannot take the advice where it is draws for itself.
             wishes = np.where(possible, advice, pick(mixes.take(cells, axis=0), uniforms))
         synced = twins == cells
-        order = (~synced).argsort(kind="stable") if self._synced_first else arms
+        order = _synced_first(synced, random) if self._by_sync else arms
         decision = self._queue.serve(menu, order, wishes[order])
         apart = np.flatnonzero(~synced | (decision[arms, advice] == 0))
         next_twins = np.full(len(cells), _WITH_ITS_ARM)
@@ -67,3 +67,8 @@ class FollowVirtualAdvice(Policy):
             targets, probabilities = batch.transitions.rows(step, classes, actions[rows], states)
             moved[rows] += targets[np.arange(len(states)), pick(probabilities, uniforms[rows])] - states
         return moved
+
+
+def _synced_first(synced: BoolArray, random: np.random.Generator) -> IntArray:
+    """(place,) The others follow at random: being overruled is what brings some arms back to their twins."""
+    return np.concatenate([np.flatnonzero(synced), random.permutation(np.flatnonzero(~synced))])
