@@ -1,100 +1,13 @@
-"""Syntax errors that come from the habits of other languages, of papers and of spreadsheets."""
-
-import unicodedata
-from itertools import pairwise
+"""Syntax errors that come from the habits of other languages."""
 
 from wcmdp_grammar.mistakes import Mistake
 from wcmdp_grammar.scene import Scene, starts_line
 
 _CHOICE = "if CONDITION then VALUE else VALUE"
-_SPELLINGS = {
-    **dict.fromkeys(("&&", "&", "∧", "AND", "And"), "and"),
-    **dict.fromkeys(("||", "|", "∨", "OR", "Or"), "or"),
-    **dict.fromkeys(("!", "¬"), "not"),
-    **dict.fromkeys(("<>", "~=", "/=", "!=="), "!="),
-    **dict.fromkeys(("...", "…", "‥"), ".."),
-    **dict.fromkeys((":=", "←"), "="),
-    **dict.fromkeys(("elif", "elseif", "elsif"), "else if"),
-    **{"**": "^", "=<": "<=", "=>": ">=", "===": "==", "∈": "in", "—": "-", "mod": "%", "√": "sqrt(…)"},
-    **{"∑": "sum([…])", "∀": "for", "?": _CHOICE},
-}
-
-
-def comment(scene: Scene) -> Mistake | None:
-    line = [*scene.line, scene.after]
-    for position, (token, following) in enumerate(pairwise(line)):
-        sign = token + following if scene.touch(token, following) else token
-        opens = (
-            position == 0 or token is scene.token or (following.type == "NAME" and scene.token.type == "NAME")
-        )
-        if sign == "/*" or (token == "//" and opens) or (position == 0 and (token == "%" or sign == "--")):
-            return scene.mistake("a comment starts with '#'", "it runs to the end of its line", at=token)
-    return None
-
-
-def spelling(scene: Scene) -> Mistake | None:
-    """A sign that is written otherwise here. It may be made of two tokens."""
-    for first, last in ((scene.before, scene.token), (scene.token, scene.after), (scene.token, None)):
-        sign = first + (last or "")
-        is_whole = last is None or scene.touch(first, last)
-        if is_whole and sign in _SPELLINGS and (scene.after_value or not sign.isalpha()):
-            message = f"'{sign}' is not part of this language"
-            return scene.mistake(message, f"write {_SPELLINGS[sign]}", at=first, to=last)
-    return None
-
-
-def stray_character(scene: Scene) -> Mistake | None:
-    character = str(scene.token)
-    if scene.token.type != "STRAY":
-        return None
-    if character in "'’′" and scene.touch(scene.before, scene.token) and scene.after in ("=", "~"):
-        return scene.mistake("the next value needs no prime", f"write next {scene.before} {scene.after} …")
-    if character in "'‘’`«‚":
-        return scene.mistake("text goes between double quotes", 'write "…"')
-    if character in '"“”„':
-        return scene.mistake("this text has no closing quote on its line")
-    name = unicodedata.name(character, f"U+{ord(character):04X}").lower()
-    plain = unicodedata.normalize("NFKC", character)
-    if plain != character and plain.isascii():
-        notes = [f"write {plain}"]
-    elif unicodedata.category(character) == "Sc":
-        notes = ["numbers have no units; a comment, after #, can give them"]
-    else:
-        notes = ["a statement may go on over several lines without it"] * (character == "\\")
-    shown = f"'{character}'" if character.isascii() and character.isprintable() else f"'{character}' ({name})"
-    return scene.mistake(f"the character {shown} has no meaning here", *notes)
-
-
-def numeral(scene: Scene) -> Mistake | None:
-    token, before, after = scene.token, scene.before, scene.after
-    for number, sign in ((scene.near(-2), before), (before, token)):
-        if sign == "%" and number.type == "NUMBER" and scene.touch(number, sign):
-            hint = f"write {float(number) / 100:.10g}" + " * N" * (scene.keyword == "budget")
-            return scene.mistake("'%' is the remainder of a division, not per cent", hint, at=number, to=sign)
-    if before.type != "NUMBER":
-        return None
-    if token == "," and after.type == "NUMBER" and scene.touch(before, token) and scene.touch(token, after):
-        notes = [f"for a decimal, write {before}.{after}"]
-        notes += [f"for thousands, write {before}_{after}"] * (len(after) == 3 and before != "0")
-        return scene.mistake("a number cannot hold a comma", *notes, at=before, to=after)
-    if token.type == "NUMBER" and len(token) == 3 and token.isdigit() and not scene.brackets:
-        return scene.mistake("a number cannot hold a space", f"write {before}_{token}", at=before, to=token)
-    if scene.touch(before, token) and (token.type in ("NAME", "N", "T") or token == "("):
-        hint = f"write {before} * {'(…)' if token == '(' else token}"
-        return scene.mistake("a product needs its '*'", hint, at=before, to=token)
-    return None
 
 
 def equals_sign(scene: Scene) -> Mistake | None:
     token, before = scene.token, scene.before
-    if (
-        scene.keyword == "budget"
-        and "AT_MOST" in scene.expected
-        and not scene.after_value
-        and token in ("<", ">", "=")
-    ):
-        hint = "write <= for at most, or == for exactly" if token == "=" else f"write {token}="
-        return scene.mistake(f"a budget cannot use '{token}'", hint)
     if token in ("+", "-", "*") and scene.after == "=" and "EQUAL" in scene.expected:
         hint = f"write {scene.keyword} {before} = {before} {token} …"
         return scene.mistake(f"'{token}=' is not part of this language", hint, to=scene.after)
@@ -114,12 +27,10 @@ def equals_sign(scene: Scene) -> Mistake | None:
 
 
 def conditional(scene: Scene) -> Mistake | None:
+    if scene.token == "?":
+        return scene.mistake("'?' is not part of this language", f"write {_CHOICE}")
     if scene.token == "if" and scene.wants_value:
         return scene.mistake("an 'if' inside a larger expression needs parentheses", f"write ({_CHOICE})")
-    if scene.token == "if" and scene.keyword == "action" and "WHEN" in scene.expected:
-        return scene.mistake("an action's condition follows 'when'", "write when in place of if")
-    if scene.token == "if" and scene.keyword == "state" and not starts_line(scene.token):
-        return scene.mistake("a condition on states follows 'where'", "write where in place of if")
     if (
         scene.token == "if"
         and scene.between_statements
@@ -140,14 +51,14 @@ def conditional(scene: Scene) -> Mistake | None:
         return scene.mistake("the condition comes before the values", hint)
     if "ELSE" in scene.expected and scene.statement_ended:
         return scene.missing("this 'if' has no 'else'", "say what the value is otherwise, as in else 0")
-    if "THEN" in scene.expected and (scene.statement_ended or scene.token in (":", "{", ",")):
-        return scene.missing("'then' is missing after the condition", f"write {_CHOICE}")
     if (
         scene.token == ","
         and scene.brackets[-1:] == ["("]
         and scene.statement[scene.statement.index("(") - 1] == "if"
     ):
         return scene.mistake("'if' is not a function", f"write {_CHOICE}")
+    if "THEN" in scene.expected and scene.token.type not in ("RPAR", "RSQB"):
+        return scene.missing("'then' is missing after the condition", f"write {_CHOICE}")
     return None
 
 
@@ -189,9 +100,28 @@ def lists(scene: Scene) -> Mistake | None:
         return scene.mistake(
             "a law puts ':' between a value and its probability", "write {value: probability, …}"
         )
+    if token == ":" and bracket in ("[", "(") and "~" in scene.statement:
+        return scene.mistake(
+            "a law goes between braces", "write {value: probability, …}", at=scene.brackets[-1]
+        )
+    if token == ":" and bracket == "[" and scene.after.type == "NUMBER":
+        return scene.mistake("a list has no slices", "write [list[k] for k in low..high]")
+    if token == "else" and bracket == "{" and scene.after == ":":
+        return scene.mistake("a law names every outcome", "give the value, with 1 - … as its probability")
+    if token == "," and not bracket and scene.before.endswith("]") and scene.after.startswith("["):
+        return scene.mistake("the rows of a matrix go inside one more pair of brackets", "write [[…], […]]")
     if token == "," and bracket == "(" and "COMMA" not in scene.expected and scene.after_value:
         return scene.mistake("parentheses hold one value", "write a list as [a, b], and labels as {a, b}")
     return None
 
 
-HABITS = (comment, spelling, stray_character, numeral, equals_sign, conditional, comparison, lists)
+def module(scene: Scene) -> Mistake | None:
+    if scene.token != "(" or scene.before.type != "FIELD":
+        return None
+    function = scene.before[1:].strip()
+    return scene.mistake(
+        "a function is called by its name alone", f"write {function}(…)", at=scene.near(-2), to=scene.before
+    )
+
+
+RULES = (equals_sign, comparison, conditional, lists, module)

@@ -17,6 +17,10 @@ def starts_line(token: Token) -> bool:
     return not source.text[source.text.rfind("\n", 0, start) + 1 : start].strip()
 
 
+def short(token: Token) -> str:
+    return token if len(token) <= 30 and "\n" not in token else f"{(token.split() or [''])[0][:20]}…"
+
+
 def starts_statement(tokens: Sequence[Token], index: int) -> bool:
     """Judged by the token's neighbours alone, so that it serves where the text does not parse."""
     token, before = tokens[index], tokens[index - 1] if index else None
@@ -68,6 +72,22 @@ class Scene:
             or self.token == ";"
             or (self.token in FORMS and starts_line(self.token))
         )
+
+    @property
+    def ends_line(self) -> bool:
+        return self.after.line != self.token.line
+
+    @property
+    def two_words(self) -> tuple[str, ...]:
+        """A note for a name that was written as two words."""
+        second, following = (self.near(k + (self.token == "-")) for k in (0, 1))
+        if self.before.type != "NAME" or second.type != "NAME" or starts_line(self.token):
+            return ()
+        if self.brackets[-1:] == ["{"] and self.keyword == "state":
+            return (f'for one label of two words, write "{self.before} {second}"',)
+        is_declared = self.near(-2) in (*FORMS, "of") and self.near(-2) not in ("reward", "cost")
+        is_phrase = self.token != "-" and following.type in ("NAME", "NUMBER") and not self.ends_line
+        return (f"a name is one word, such as {self.before}_{second}",) * (is_declared and not is_phrase)
 
     @property
     def block(self) -> Block:

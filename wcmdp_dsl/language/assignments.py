@@ -26,9 +26,7 @@ def assign(assignment: tree.Assignment, states: States, frame: Frame) -> tuple[I
         value = evaluate(node, frame)
         if isinstance(value, Lists) and isinstance(node, tree.Numbers | tree.Listed):
             name = assignment.variable.text
-            hint = (
-                f"for a random value, write {name} ~ {{value: probability, …}}, or {name} ~ categorical(list)"
-            )
+            hint = f"for a random value, write {name} ~ {{value: probability, …}}"
             raise frame.first().error(node, f"'{name}' takes one value, not a list", hint)
         values = as_scalars(value, node, frame)
     positions = frame.vocabulary.find(values, variable.values)
@@ -74,6 +72,19 @@ def _outside(assignment: tree.Assignment, variable: Variable, values: Scalars, c
         notes = ("in a law, the value comes first and then its probability",)
     elif is_drawn and not ends:
         notes = ("this law draws whole numbers; for other values, write {value: probability, …}",)
+    elif len(listed := variable.values.numbers) == 2 and listed[0] < number < listed[1] and not ends:
+        notes = (
+            f"for every whole number between the two, write state {name} in {listed[0]:g}..{listed[1]:g}",
+        )
+    elif (
+        ends
+        and isinstance(node, tree.Call)
+        and node.function.text == ("min" if number < ends[0] else "max")
+        and number % 1 == 0
+    ):
+        notes = (
+            "min(x, top) stops at the top, and max(x, bottom) at the bottom; clamp(x, bottom, top) does both",
+        )
     elif ends and np.isfinite(number) and not isinstance(node, tree.Constant | tree.Field):
         written = "x" if is_drawn else quoted(node)
         if number % 1 and ends[0] < number < ends[1]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from wcmdp_dsl import model
 from wcmdp_dsl.errors import Place, listing
-from wcmdp_dsl.language.expressions import each, evaluate, numbers
-from wcmdp_dsl.language.findings import FollowOn, fault, place
+from wcmdp_dsl.language.expressions import each, evaluate
+from wcmdp_dsl.language.findings import FollowOn, fault, place, quoted
 from wcmdp_dsl.language.frame import BASE_RANK, Frame, World
-from wcmdp_dsl.language.kinds import as_scalars, nearest_label
-from wcmdp_dsl.language.values import Scalars, check_size, with_rank
+from wcmdp_dsl.language.kinds import as_numbers, as_scalars, nearest_label, wrong_kind
+from wcmdp_dsl.language.values import Lists, Scalars, check_size, with_rank
 from wcmdp_dsl.model import BoolArray, Budgets, FloatArray, IntArray
 from wcmdp_grammar import tree
 
@@ -91,7 +91,11 @@ def _limits(statement: tree.Budget, frame: Frame) -> _Limits:
     if node := statement.resource.member:
         values = as_scalars(evaluate(node, frame), node, frame)
         members = frame.vocabulary.plain(values.map(lambda array: np.broadcast_to(array.ravel(), width)))
-    amounts = with_rank(numbers(statement.limit, frame), BASE_RANK + 1)[:, :, 0, 0].T
+    limit = evaluate(statement.limit, frame)
+    if isinstance(limit, Lists):
+        hint = f"for a limit at each step, write {quoted(statement.limit, 'list')}[t]"
+        raise wrong_kind(limit, statement.limit, frame.first(), "a number", hint)
+    amounts = with_rank(as_numbers(limit, statement.limit, frame), BASE_RANK + 1)[:, :, 0, 0].T
     return _Limits(statement, members, np.broadcast_to(amounts, (len(amounts), width)))
 
 

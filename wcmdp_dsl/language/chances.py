@@ -11,7 +11,7 @@ from wcmdp_dsl.language.expressions import evaluate, numbers, whole
 from wcmdp_dsl.language.findings import fault, place, quoted
 from wcmdp_dsl.language.frame import Case, Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, as_scalars
-from wcmdp_dsl.language.laws import LAWS, NEGLIGIBLE_TAIL, Parameter
+from wcmdp_dsl.language.laws import LAWS, NEGLIGIBLE_TAIL, SIGNATURES, Parameter
 from wcmdp_dsl.language.values import Array, Scalars, check_size, joint_shape, stack, with_rank
 from wcmdp_dsl.model import FloatArray
 from wcmdp_dsl.model.from_arrays import EXACT_SUM, ROUNDED_SUM
@@ -20,6 +20,7 @@ from wcmdp_grammar import tree
 DUST = 1e-15
 """What rounding leaves of 1 - 0.7 - 0.3, on either side of 0."""
 _NEARLY_ZERO = -1e-12
+PERCENTAGES = "write shares of 1, as in 0.25, not percentages"
 
 
 class Law(NamedTuple):
@@ -43,7 +44,10 @@ def evaluate_law(node: tree.Expression, frame: Frame) -> Law:
 
 def not_negative(amounts: FloatArray, node: tree.Node, frame: Frame, what: str) -> FloatArray:
     if case := frame.find(amounts < _NEARLY_ZERO):
-        raise case.error(node, f"a {what} cannot be negative, and this one is {case.show(Scalars(amounts))}")
+        notes = [PERCENTAGES] * int(what == "probability" and -100 < case.of(amounts) <= -4)
+        raise case.error(
+            node, f"a {what} cannot be negative, and this one is {case.show(Scalars(amounts))}", *notes
+        )
     return np.maximum(amounts, 0.0)
 
 
@@ -68,11 +72,24 @@ def _normalised(probabilities: FloatArray, node: tree.Node, frame: Frame) -> Flo
     sums = probabilities.sum(axis=0)
     if miss := check_sums(sums, frame):
         total = float(miss[0].of(sums))
-        notes = ["write shares of 1, as in 0.25, not percentages"] * (abs(total - 100) <= 1)
-        if total < 1 - ROUNDED_SUM:
-            notes = [f"give the remaining {1 - total:.10g} an outcome too, even if nothing changes in it"]
-        report_sum(*miss, total, node, "these probabilities sum", *notes)
+        report_sum(*miss, total, node, "these probabilities sum", *_why_not_one(total, node))
     return probabilities / sums
+
+
+def _why_not_one(total: float, node: tree.Node) -> list[str]:
+    if abs(total - 1) <= ROUNDED_SUM:
+        return []
+    if isinstance(node, tree.Outcomes) and any(map(_looks_like_a_chance, node.values)):
+        return ["the value comes first, then its probability"]
+    if total < 1:
+        return [f"give the remaining {1 - total:.10g} an outcome too, even if nothing changes in it"]
+    if abs(total - 100) <= 1:
+        return [PERCENTAGES]
+    return [f"write shares of 1, not counts: divide each by {total:g}"] * (total % 1 == 0 and total > 2)
+
+
+def _looks_like_a_chance(node: tree.Node) -> bool:
+    return isinstance(node, tree.Constant) and isinstance(node.value, float) and 0 < node.value < 1
 
 
 def _along_new_axis(values: Array, frame: Frame) -> Array:
@@ -102,10 +119,10 @@ def _outcomes(node: tree.Outcomes, frame: Frame) -> tuple[Scalars, FloatArray]:
 
 
 def _perhaps_swapped(error: Error, value: tree.Node, probability: tree.Node, frame: Frame) -> Error:
-    if isinstance(value, tree.Constant) and isinstance(value.value, float) and 0 < value.value < 1:
+    if _looks_like_a_chance(value):
         hint = f"the value comes first, then its probability: {quoted(probability)}: {quoted(value)}"
         problem = error.problems[0]
-        return Error.of([problem._replace(notes=(*problem.notes, hint))])
+        return Error.of([problem._replace(notes=(*problem.notes[:1], hint))])
     return error
 
 
@@ -152,10 +169,10 @@ def _named(node: tree.Call, frame: Frame) -> tuple[Scalars, FloatArray]:
 
 
 def _argument(node: tree.Expression, parameter: Parameter, law: str, frame: Frame) -> FloatArray:
-    what = f"{parameter.name} in {law}"
+    what = f"{parameter.name} in {law}({', '.join(SIGNATURES[law])})"
     hint = ["uniform draws whole numbers; for other values, write {value: probability, …}"] * (
         law == "uniform"
-    )
+    ) or ["the number of trials comes first"]
     given = whole(node, frame, what, *hint).astype(float) if parameter.whole else numbers(node, frame)
     below = given <= parameter.least if parameter.above_least else given < parameter.least + _NEARLY_ZERO
     if case := frame.find(np.asarray(below | (given > parameter.most - _NEARLY_ZERO))):

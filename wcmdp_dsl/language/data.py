@@ -39,7 +39,10 @@ Reader = Callable[[Path, list[Problem]], Value]
 def load_table(statement: tree.Table, path: Path, columns: Iterable[str], world: World) -> Lists:
     """`columns` are those that the model reads, which help to find the header."""
     warnings: list[Problem] = []
-    table = read_table(path, (statement.key.text, *columns), warnings=warnings)
+    try:
+        table = read_table(path, (statement.key.text, *columns), warnings=warnings)
+    except Error as error:
+        raise located(error, statement.path) from None
     world.findings.add(*(warning._replace(place=place(statement.path)) for warning in warnings))
     try:
         key = table.require(statement.key.text)

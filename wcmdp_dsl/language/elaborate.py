@@ -23,7 +23,7 @@ from wcmdp_dsl.language.layouts import lay_out
 from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.settings import make_choice, make_objective
-from wcmdp_dsl.language.slips import budget_slips, unreachable_states
+from wcmdp_dsl.language.slips import arm_slips, budget_slips
 from wcmdp_dsl.language.text import read_statements
 from wcmdp_dsl.language.values import Scalars
 from wcmdp_dsl.model import Model, Objective
@@ -63,9 +63,7 @@ def elaborate(
         model = Model(name, tuple(batches), rounded, objective, clock_rate, source=source.text, **defaults)
         findings.add(*budget_slips(model, budgets))
         for arm in tree.of_kind(statements, tree.Arm):
-            findings.add(
-                *unreachable_states(arm, [b for b in batches if b.declaration.name == arm.name.text])
-            )
+            findings.add(*arm_slips(arm, [b for b in batches if b.declaration.name == arm.name.text]))
     return replace(model, warnings=findings.problems())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wcmdp_dsl.errors import listing
-from wcmdp_dsl.language.chances import check_sums, not_negative, report_sum
+from wcmdp_dsl.language.chances import PERCENTAGES, check_sums, not_negative, report_sum
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import counted, quoted
 from wcmdp_dsl.language.frame import Case, Frame
@@ -51,6 +51,8 @@ def matrix_entries(statement: tree.Matrix, states: States, frame: Frame) -> tupl
     matrix = evaluate(node, frame)
     if not isinstance(matrix, Lists) or not isinstance(matrix.pool, Lists):
         hint = "write a list of rows, as in [[0.9, 0.1], [0.2, 0.8]]: row from, column to"
+        if isinstance(node, tree.Constant) and isinstance(node.value, str):
+            hint = f"to read the file, write matrix({quoted(node)})"
         raise wrong_kind(matrix, node, frame.first(), "a matrix", hint)
     _check_states(matrix, node, "this matrix has", ("row", "rows"), states, frame)
     rows = matrix.at(states.indices)
@@ -86,7 +88,7 @@ def _stochastic(probabilities: FloatArray, node: tree.Expression, states: States
                 "the columns sum to 1, so it may be transposed: a row is the state now, a column the next"
             ]
         elif abs(total - 100) <= 1:
-            notes = ["write shares of 1, as in 0.25, not percentages"]
+            notes = [PERCENTAGES]
         report_sum(*miss, total, _row(node, case.of(states.indices)), "this row sums", *notes)
     return probabilities / sums
 

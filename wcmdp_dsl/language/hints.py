@@ -70,7 +70,8 @@ class Declarations:
             ]
         if other.span.start > name.span.start or other.span.source is not name.span.source:
             return [f"it is declared on line {line}; a name must be declared before it is used"]
-        return [f"the {kind} on line {line} is known only in the arm, action or list that declares it"]
+        home = {"state variable": "arm", "draw": "action", "let": "arm or action"}.get(kind, "statement")
+        return [f"the {kind} on line {line} is known only in its own {home}"]
 
     @cached_property
     def _first(self) -> dict[str, tuple[tree.Name, Kind]]:
@@ -100,14 +101,41 @@ def for_unknown_name(node: tree.Name, scope: Scope) -> Sequence[str]:
         return [f"write {unicodedata.normalize('NFKC', name).replace('⁄', '/')}"]
     if name in _FOREIGN_NAMES:
         return [_FOREIGN_NAMES[name]]
+    rows = [row for row, symbol in scope.items() if symbol.table]
+    if re.match(r"\.[^\W\d]", source.text[end : end + 2]):
+        return [
+            f"the row here is called {rows[0]}"
+            if rows
+            else f"to read a table's rows, add for {name} in TABLE"
+        ]
+    columns = [f"for a column of the table, write {row}.{name}" for row in rows[:1]]
+    if columns and re.search(rf"\.{re.escape(name)}\b", source.text):
+        return columns
+    labels = [known for known, symbol in scope.items() if symbol.kind == "label"]
     if nearest := did_you_mean(name, [known for known, symbol in scope.items() if symbol.declared]):
-        return nearest
+        return nearest if did_you_mean(name, labels) == nearest else [*nearest, *columns]
     if hyphened := re.match(r"-[^\W\d]\w*", source.text[end : end + 40]):
-        return [f'- subtracts; write a name as {name}_{hyphened[0][1:]}, or a label as "{name}{hyphened[0]}"']
-    rows = [f"for a column of the table, write {row}.{name}" for row, symbol in scope.items() if symbol.table]
-    if labels := [known for known, symbol in scope.items() if symbol.kind == "label"]:
-        return [f"the labels here are {listing(labels)}", *rows[:1]]
-    return rows[:1] or [f'for a number, declare it above: param {name} = …; for text, write "{name}"']
+        return [f"- subtracts; for one name, write {name}_{hyphened[0][1:]}"]
+    for_label = f"the labels here are {listing(labels)}" if labels else f'for text, write "{name}"'
+    return columns or [f"for a number, declare it above: param {name} = …", for_label]
+
+
+def for_miswritten_values(node: tree.Expression, scope: Scope) -> tuple[str, str] | None:
+    """The cause and the repair, if the list after `in` was meant for labels or a range."""
+    text = node.span.text
+    if dashed := re.fullmatch(r"(\d+) ?(?:[-–]|\.\.\.) ?(\d+)", text):
+        return "a range is written with two dots", f"write {dashed[1]}..{dashed[2]}"
+    if not isinstance(node, tree.Listed) or not node.items:
+        return None
+    if len(node.items) == 1 and isinstance(node.items[0], tree.Interval):
+        return "a range takes no brackets", f"write {quoted(node.items[0])}"
+    if not node.braces and all(isinstance(item, tree.Name) and item.text not in scope for item in node.items):
+        return "labels go between braces", f"write {{{quoted(node, '[…]')[1:-1]}}}"
+    for item in node.items if node.braces else ():
+        words = item.span.text.split("-")
+        if len(words) > 1 and words[0].isidentifier() and words[0] not in scope:
+            return "a label with a hyphen needs quotes", f'write "{quoted(item)}"'
+    return None
 
 
 def for_unknown_call(name: str, known: Collection[str], scope: Scope) -> Sequence[str]:
@@ -129,7 +157,7 @@ def for_clash(name: str, kind: Kind, earlier: Kind) -> str:
 def for_missing_law(assignment: tree.Assignment) -> str:
     node = assignment.value
     if isinstance(node, tree.Conditional):
-        return "choose inside the law, as in {1: if … then 0.2 else 0.5, …} or bernoulli(if … then … else …)"
+        return "choose inside the law, as in poisson(if … then 2 else 1), or {1: if … then 0.2 else 0.5, …}"
     if isinstance(node, tree.Numbers | tree.Listed | tree.Comprehension):
         return "write {value: probability, …}; or, for the chances of 0, 1, 2, …, categorical([…])"
     if isinstance(node, tree.Interval):

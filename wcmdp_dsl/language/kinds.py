@@ -45,8 +45,16 @@ def as_numbers(value: Value, node: tree.Node, frame: Frame) -> FloatArray:
         raise wrong_kind(value, node, frame.first(), "a number", hint)
     scalars = as_scalars(value, node, frame, "a number")
     if scalars.codes is not None and (case := frame.find(np.isnan(scalars.numbers))):
-        raise faulty_cell(scalars, node, case) or wrong_kind(value, node, case, "a number")
+        raise faulty_cell(scalars, node, case) or wrong_kind(
+            value, node, case, "a number", _for_label(case.show(value))
+        )
     return scalars.numbers.astype(np.float64, copy=False)
+
+
+def _for_label(label: str) -> str:
+    if label.replace(".", "", 1).isdigit():
+        return f"write the number without quotes: {label}"
+    return "labels have no size or order: compare them with == or in, as in if x == label then 1 else 0"
 
 
 def faulty_cell(value: Scalars, node: tree.Node, case: Case) -> Error | None:
@@ -81,7 +89,8 @@ def as_truth(value: Value, node: tree.Node, frame: Frame) -> BoolArray:
         shown = case.show(value)
         message = f"a condition is needed here, but {quoted(node, 'this')} is {shown}"
         if isinstance(node, tree.Constant) or quoted(node) == shown:
-            raise wrong_kind(value, node, case, "a condition", "compare it with something, as in x == y")
+            hint = f"write x == {shown}; for one of several values, write x in {{…, {shown}}}"
+            raise wrong_kind(value, node, case, "a condition", hint)
         raise case.error(node, message, f"compare it with something, as in {quoted(node)} == {shown}")
     return np.asarray(positions % 2 == 1)
 

@@ -21,7 +21,9 @@ def resource_faults(statements: Sequence[tree.Statement]) -> Faults:
     for budget in budgets:
         budgeted.setdefault(budget.resource.name.text, budget)
     if parts:
-        yield from _unmatched(used, budgeted)
+        yield from _unmatched(
+            used, budgeted, {action.name.text for action in tree.of_kind(parts, tree.Action)}
+        )
     stated: list[tree.Use | tree.Budget] = [*budgets, *uses]
     for statement in stated:
         first = budgeted.get(statement.resource.name.text)
@@ -29,7 +31,7 @@ def resource_faults(statements: Sequence[tree.Statement]) -> Faults:
             yield statement, _mixed_forms(statement.resource, first)
 
 
-def _unmatched(used: dict[str, tree.Use], budgeted: dict[str, tree.Budget]) -> Faults:
+def _unmatched(used: dict[str, tree.Use], budgeted: dict[str, tree.Budget], actions: set[str]) -> Faults:
     idle = [name for name in budgeted if name not in used]
     for name, use in used.items():
         if name not in budgeted:
@@ -41,6 +43,8 @@ def _unmatched(used: dict[str, tree.Use], budgeted: dict[str, tree.Budget]) -> F
             idle = [other for other in idle if not nearest or did_you_mean(name, [other]) != nearest]
     for name in idle:
         known = f"the actions use {listing(list(used))}" if used else f"in an action, write use 1 of {name}"
+        if name in actions:
+            known = f"a budget limits a resource, not an action: in action {name}, write use 1 of {name}"
         notes = did_you_mean(name, used) or [known]
         yield (
             budgeted[name],
@@ -49,8 +53,8 @@ def _unmatched(used: dict[str, tree.Use], budgeted: dict[str, tree.Budget]) -> F
 
 
 def _mixed_forms(resource: tree.Resource, budget: tree.Budget) -> Error:
-    name, where = resource.name.text, f"as in its budget on line {budget.span.line}"
+    name, where = resource.name.text, f"in its budget on line {budget.span.line}"
     if budget.resource.member:
-        return fault(resource, f"'{name}' is a family of resources, {where}", f"say which member: {name}[…]")
+        return fault(resource, f"'{name}' is a family of resources {where}", f"say which member: {name}[…]")
     hint = f"write {name} alone, or give each member a budget: budget {name}[x] <= … for x in …"
-    return fault(resource, f"'{name}' has no members, {where}", hint)
+    return fault(resource, f"'{name}' is a single resource {where}", hint)

@@ -1,5 +1,6 @@
 """Resolves the names in expressions before anything is evaluated, so that no branch hides a slip."""
 
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -53,6 +54,12 @@ class Resolver:
 
     def values(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:
         """Check the list after `in`, where braces declare labels."""
+        if slip := hints.for_miswritten_values(node, scope):
+            self.refuse(node, *slip)
+            for name in node.descendants():
+                if isinstance(name, tree.Name):
+                    scope.setdefault(name.text, Symbol("unknown"))
+            return {}
         for label in bare_labels(node):
             self.declare(scope, label, Symbol("label"))
         return self.expression(node, scope, depth)
@@ -143,4 +150,7 @@ class Resolver:
         if given != len(parameters) and not (is_open and given):
             wanted = "at least 1 argument" if is_open else counted(len(parameters), "argument")
             usage = "[a, b, …]" if parameters == ("list",) else ", ".join(parameters)
-            self.refuse(call, f"{name} takes {wanted}, not {given}", f"write {name}({usage})")
+            notes = [f"write {name}({usage})"]
+            if split := re.search(r"\b0,\d+", call.span.text):
+                notes = [f"a comma parts arguments; for a decimal, write {split[0].replace(',', '.')}"]
+            self.refuse(call, f"{name} takes {wanted}, not {given}", *notes)

@@ -9,6 +9,9 @@ from wcmdp_dsl.language.kinds import as_scalars
 from wcmdp_dsl.model import Objective
 from wcmdp_grammar import tree
 
+_LOW_DISCOUNT = 0.1
+"""Below this, the number is more likely a rate of interest than a weight."""
+
 
 def make_objective(goal: tree.Goal, frame: Frame) -> Objective:
     node = goal.argument
@@ -29,6 +32,11 @@ def make_objective(goal: tree.Goal, frame: Frame) -> Objective:
                 f"for no discount, write {goal.sense} average {goal.measure.text}, or a total over some steps"
             )
         raise fault(node, f"the discount must lie strictly between 0 and 1, not {discount:.15g}", hint)
+    if discount < _LOW_DISCOUNT:
+        hint = f"for a rate of {100 * discount:g}% a step, write 1 / (1 + {discount:g})"
+        frame.world.findings.warn(
+            node, f"a discount of {discount:g} gives later steps almost no weight", hint
+        )
     objective = Objective("discounted", goal.sense, discount=discount)
     hint = f"so near to 1, {goal.sense} average {goal.measure.text} gives much the same policy"
     limits.STEPS.check(

@@ -1,4 +1,4 @@
-"""Warns of what is valid but probably not meant: idle budgets, and states that no arm can reach."""
+"""Warns of what is valid but hardly meant: idle budgets and actions, and states that no arm can reach."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -45,6 +45,7 @@ def budget_slips(model: Model, stated: Budgets) -> Iterator[Problem]:
         elif is_slack[budgets].all():
             end, total = ("most", most) if np.isfinite(upper[0, first]) else ("least", least)
             reason = f"all the arms together use at {end} {total[first]:.10g} at a step"
+            notes += ["the model has one arm; for more, write arm NAME count NUMBER"] * (model.arms == 1)
             yield Problem(f"{subject} can never bind", where, (reason, *notes), "warning")
 
 
@@ -68,7 +69,25 @@ def _reach(model: Model) -> _Reach:
     return reach
 
 
-def unreachable_states(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[Problem]:
+def arm_slips(arm: tree.Arm, batches: Sequence[ArmBatch]) -> list[Problem]:
+    """An idle action comes alone, since it is likely to be why states are out of reach."""
+    return list(_idle_actions(arm, batches)) or list(_unreachable_states(arm, batches))
+
+
+def _idle_actions(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[Problem]:
+    available = set()
+    for batch in batches:
+        anywhere = np.broadcast_to(batch.allowed.any(axis=(0, 1, 3)), len(batch.actions))
+        available |= {batch.actions[k].partition("[")[0] for k in np.flatnonzero(anywhere)}
+    for action in tree.of_kind(arm.body, tree.Action) if batches else ():
+        if action.name.text not in available:
+            reason = "its when holds in no state" if action.condition else "the list after its for is empty"
+            yield Problem(
+                f"action {action.name.text} is never available", place(action.name), (reason,), "warning"
+            )
+
+
+def _unreachable_states(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[Problem]:
     """A state is suspect only if no class of the arm can reach it."""
     reached = [_reached(batch) for batch in batches]
     if all(own.all() for own in reached):
