@@ -14,6 +14,9 @@ ORDINARY = {
     "words on both sides": ",good,bad\ngood,0.9,0.1\nbad,0,1\n",
     "words with a corner": "from/to,good,bad\ngood,0.9,0.1\nbad,0,1\n",
     "words with no corner cell": "good,bad\ngood,0.9,0.1\nbad,0,1\n",
+    "columns in another order": ",bad,good\ngood,0.1,0.9\nbad,1,0\n",
+    "labels on the right": "bad,good,from\n0.1,0.9,good\n1,0,bad\n",
+    "a column of remarks": "from,good,bad,note\ngood,0.9,0.1,checked\nbad,0,1,\n",
     "words above": "good,bad\n0.9,0.1\n0,1\n",
     "words beside": "good,0.9,0.1\nbad,0,1\n",
     "details above": "Year,2024\n,good,bad\ngood,0.9,0.1\nbad,0,1\n",
@@ -63,10 +66,7 @@ def test_numbers_that_only_look_like_labels_are_kept(file, content, values):
         ("a,0.9,0.1\nb,0,1\nTotal,0.9,1.1\n", "'Total' looks like a row of totals"),
         (",a,b\n,0.1,0.9\nb,0,1\n", "t.csv, row 2, column 1: the cell is empty"),
         ("a,b\nc,d\n", "t.csv has no numbers"),
-        (
-            ",bad,good\ngood,0.1,0.9\nbad,1,0\n",
-            "rows in the order good, bad, and its columns in the order bad",
-        ),
+        (",a,b,c\na,0.9,0.1,?\nb,0,1,?\nc,0,1,?\n", "t.csv, row 2, column 4: '?' is not a number"),
     ],
 )
 def test_a_faulty_matrix_gets_its_cause(file, content, message):

@@ -58,7 +58,8 @@ class Columns(ABC):
     def refuse_empty(self, column: str) -> None:
         if len(rows := np.flatnonzero(self.text(column) == "")):
             raise Error(
-                f"{self.describe_rows(rows)}: the {column} is empty", f"give each row its own {column}"
+                f"{self.describe_rows(rows)}: the {column} is empty",
+                f"give each row its own {column}, and remove any row of units or remarks",
             )
 
     def refuse_repeats(self, column: str, rows: IntArray) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.model import BoolArray, IntArray
+from wcmdp_dsl.progress import stage
 from wcmdp_dsl.tables.grid import Grid
 from wcmdp_dsl.tables.labels import fold
 from wcmdp_dsl.tables.sources import read_grid
@@ -20,9 +21,10 @@ def read_table(
     path: str | PathLike[str], expected: Sequence[str] = (), warnings: list[Problem] | None = None
 ) -> Table:
     """Read a CSV file or a workbook. The `expected` column names help to find the header, under any title."""
-    grid = read_grid(
-        path, expected, lambda sheet: _find_header(sheet, sheet.content_rows(), expected)[1], warnings
-    )
+    with stage(f"Reading {path}"):
+        grid = read_grid(
+            path, expected, lambda sheet: _find_header(sheet, sheet.content_rows(), expected)[1], warnings
+        )
     rows = grid.content_rows()
     top, _ = _find_header(grid, rows, expected)
     header, rows = grid.row(rows[top]), rows[top + 1 :]
