@@ -33,7 +33,7 @@ def test_importing_loads_nothing_slow():
 @pytest.mark.parametrize("name", ["taxi", "maintenance", "two_steps", "four_state", "effort_levels"])
 def test_the_fluid_pyomo_model_has_the_bound_as_its_optimum(name):
     assert solved(wc.to_pyomo(example(name))) == pytest.approx(
-        wc.solve(example(name), "highs").bound, rel=1e-6
+        wc.solve(example(name), "highs").bound, rel=1e-7
     )
 
 

@@ -20,6 +20,7 @@ def to_pyomo(model: Model, form: str = "fluid", horizon: int | None = None, solv
 
     `fluid` has the bound as its optimum. `horizon` plans `horizon` steps from the model's start, and values
     the state after them by μ, which `solver` finds. `milp` is `horizon` with whole numbers at the first step.
+    Under a discount γ, step t's variables and limits carry the weight γ^t.
     """
     from wcmdp_backends import pyomo_view
 
@@ -44,4 +45,4 @@ def program_of(model: Model, form: str, horizon: int | None = None, solver: str 
     terminal = (
         model.terminal if steps == model.objective.horizon else at_step(relaxation.guide.values, steps - 1)
     )
-    return HorizonProgram(model, Window(0, steps, terminal), whole_first_step=form == "milp").program
+    return HorizonProgram(model, Window(0, steps, terminal), whole_first_step=form == "milp").standalone()

@@ -55,5 +55,6 @@ def _row(result: Result) -> Row:
         else Figure(f"{result.ci95 if result.ci95 > 1e-12 * abs(result.mean) else 0:.2g}"),
         "of bound": None if result.share is None else Figure(f"{result.share:.2%}"),
         "violations": result.violations,
+        "solves a run": Figure(f"{result.solves:,.1f}".removesuffix(".0")) if result.solves else None,
         "ms a decision": Figure(f"{1000 * result.seconds_per_decision:,.2f}"),
     }

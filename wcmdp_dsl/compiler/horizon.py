@@ -1,10 +1,12 @@
 """How far ahead LP-update plans.
 
-No fixed horizon is right: a short one misses what the noise will cost later, and a long one is slow. So the
-horizon is the shortest that sees most of that cost, provided that it then steers the fluid path to the bound.
+No fixed horizon is right: a short one misses what a decision will cost later, and a long one is slow and
+trusts the fluid path too far. So the horizon is the shortest that decides as well as the longest trusted one,
+provided that it steers the fluid path to the bound.
 The trials use HiGHS, so that the choice is the same whichever solver the controller has.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -19,15 +21,19 @@ from wcmdp_dsl.formulations.planners import open_planner
 from wcmdp_dsl.formulations.plans import Window
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.formulations.solving import HIGHS
-from wcmdp_dsl.model import Menu, Model, Population
+from wcmdp_dsl.model import FloatArray, Menu, Model, Population
 from wcmdp_dsl.runtime.policies.receding import RecedingHorizon
 
 _LADDER = (3, 5, 8, 12, 18, 27, 40)
 _LARGE_MODEL_HORIZON = 5
 _MOST_VARIABLES_TRIED = 600
 _MOST_WINDOW_VARIABLES, _MOST_VARIABLES_TO_THE_END, _SHORT_HORIZON = 12_000, 50_000, 20
-_PROBES = 12
-_SHARE_SEEN = {"average": 0.9, "discounted": 0.99}
+# A long plan counts on steering that the noise, of order 1/√N, will undo. With few arms it loses over 1%.
+_LEAST_TRUSTED_STEPS, _TRUSTED_STEPS_BY_ROOT_OF_ARMS = 8, 0.6
+_SMALL_WINDOW_VARIABLES = 3000
+_PROBES = {True: 48, False: 12}
+_NEGLIGIBLE_LOSS = 1e-4
+"""A share of the bound."""
 _PATH_STEPS, _CALM_STEPS, _SETTLED = 300, 20, 1e-3
 
 
@@ -53,9 +59,10 @@ def choose_horizon(relaxation: Relaxation) -> Horizon:
             min(ladder[-1], _SHORT_HORIZON), "the model changes with the step, so it looks well ahead"
         )
     with progress.stage("Choosing a horizon"):
-        steps = _seeing_the_noise(relaxation, ladder)
+        trusted = max(_LEAST_TRUSTED_STEPS, _TRUSTED_STEPS_BY_ROOT_OF_ARMS * math.sqrt(model.arms))
+        steps = _deciding_as_the_longest(relaxation, [steps for steps in ladder if steps <= trusted])
         if model.objective.criterion == "discounted" or not _stall(relaxation, relaxation.guide, steps):
-            return Horizon(steps, f"{steps} steps see nearly all that the noise will cost")
+            return Horizon(steps, f"with this many arms, {steps} steps are far enough to look ahead")
         others = (1, *(longer for longer in ladder if longer > steps))
         for other in others:
             if not _stall(relaxation, relaxation.guide, other):
@@ -78,38 +85,42 @@ def check_horizon(relaxation: Relaxation, guide: Guide, steps: int) -> None:
         )
 
 
-def _seeing_the_noise(relaxation: Relaxation, ladder: list[int]) -> int:
-    """The first horizon whose plans, from noisy states, fall nearly as far short of μ as the last one's."""
-    model, guide = relaxation.model, relaxation.guide
-    probes = _noisy_populations(relaxation)
-    values, limits_worth = guide.values[0], model.budgets.worth(guide.prices[0])
-    discount = model.objective.discount
+def _deciding_as_the_longest(relaxation: Relaxation, ladder: list[int]) -> int:
+    """The first horizon whose decisions, in noisy states, lose next to nothing by the longest one's measure."""
+    model, guide, discount = relaxation.model, relaxation.guide, relaxation.model.objective.discount
+    judge = open_planner(model, Window(0, ladder[-1], guide.values[0]), HIGHS)
+    small = ladder[-1] * variables_per_step(model) <= _SMALL_WINDOW_VARIABLES
+    menus = [Menu(model, probe) for probe in _noisy_populations(relaxation, _PROBES[small])]
+    per_step = abs(relaxation.plan.value) * (1 - discount or 1)
+    allowance = len(menus) * _NEGLIGIBLE_LOSS * max(per_step, 1e-2 * model.arms * model.reward_scale)
 
-    def shortfall(steps: int) -> float:
-        planner = open_planner(model, Window(0, steps, values), HIGHS)
-        per_step = relaxation.plan.value if discount == 1 else limits_worth
-        free = per_step * (discount ** np.arange(steps)).sum()
-        total = 0.0
-        for probe in probes:
-            try:
-                total += free + values[probe.cells] @ probe.counts - planner.plan(probe).value
-            except (InfeasibleError, SolverFailure):
-                return np.inf
-        return total
+    def worth(menu: Menu, decision: FloatArray) -> float:
+        later = judge.plan(Population.from_counts(menu.expected_counts(decision))).value
+        return float((decision * menu.rewards).sum()) + discount * later
 
-    enough = _SHARE_SEEN[model.objective.criterion] * shortfall(ladder[-1])
-    if not np.isfinite(enough):
+    def loses(steps: int) -> bool:
+        planner, lost = RecedingHorizon(model, guide, steps, HIGHS), 0.0
+        for menu, best in zip(menus, longest, strict=True):
+            decision = planner.decide(menu.population, 0)
+            if not np.allclose(decision, best, atol=1e-6):
+                lost += worth(menu, best) - worth(menu, decision)
+            if lost > allowance:
+                return True
+        return False
+
+    try:
+        longest = [judge.decide(menu.population) for menu in menus]
+        return next((steps for steps in ladder[:-1] if not loses(steps)), ladder[-1])
+    except (InfeasibleError, SolverFailure):
         return ladder[len(ladder) // 2]
-    negligible = 1e-7 * model.arms * model.reward_scale
-    return next((steps for steps in ladder[:-1] if shortfall(steps) >= enough - negligible), ladder[-1])
 
 
-def _noisy_populations(relaxation: Relaxation) -> list[Population]:
+def _noisy_populations(relaxation: Relaxation, count: int) -> list[Population]:
     """The arms drawn independently from the plan's states; and under `discounted`, the start."""
     model, random = relaxation.model, np.random.default_rng(0)
     typical = typical_counts(relaxation)
     starts = [model.start] if model.objective.criterion == "discounted" else []
-    return starts + [drawn_from(model, typical, random) for _ in range(_PROBES)]
+    return starts + [drawn_from(model, typical, random) for _ in range(count)]
 
 
 def _stall(relaxation: Relaxation, guide: Guide, steps: int) -> float:

@@ -7,6 +7,8 @@
 With `whole_first_step` it is the `milp` formulation: the first step's variables are whole numbers.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from wcmdp_backends.program import Block, Label, Matrix, Program, Solution
@@ -19,6 +21,8 @@ from wcmdp_dsl.formulations.layout import (
 )
 from wcmdp_dsl.formulations.plans import Plan, Window
 from wcmdp_dsl.model import FloatArray, Model, Population
+
+_LEAST_WEIGHT = 1e-100
 
 
 class HorizonProgram:
@@ -67,6 +71,26 @@ class HorizonProgram:
                 Block("budget", budget_count, ("resource", "t"), self._budget_labels),
             ),
             integer=np.arange(size) < self._columns[1] if whole_first_step else None,
+        )
+
+    def standalone(self) -> Program:
+        """`program` for a solver outside our control: step k counts its arms with the weight γ^k.
+
+        In the objective, γ^k would fall below that solver's tolerance, and the late steps would go astray.
+        """
+        program, weights = self.program, self.model.objective.discount ** np.arange(self.window.length)
+        weights = np.maximum(weights, _LEAST_WEIGHT)
+        columns = np.repeat(weights, np.diff(self._columns))
+        rows = np.concatenate(
+            [np.repeat(weights, self.model.cell_count), np.repeat(weights, len(self.model.budgets))]
+        )
+        matrix = program.matrix
+        return replace(
+            program,
+            objective=program.objective / columns,
+            matrix=matrix._replace(values=matrix.values * (rows[matrix.rows] / columns[matrix.columns()])),
+            row_lower=program.row_lower * rows,
+            row_upper=program.row_upper * rows,
         )
 
     def row_ends(self, population: Population, skip: int = 0) -> tuple[FloatArray, FloatArray]:

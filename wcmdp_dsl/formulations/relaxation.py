@@ -75,7 +75,7 @@ class Relaxation:
             return StationaryProgram(self.model).program
         closed = self._whole_horizon() if criterion == "total" else self._solved[0]
         assert closed is not None
-        return HorizonProgram(self.model, closed.window, constant=closed.constant).program
+        return HorizonProgram(self.model, closed.window, constant=closed.constant).standalone()
 
     @cached_property
     def _solved(self) -> tuple[ClosedWindow | None, Plan]:
