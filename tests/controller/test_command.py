@@ -1,6 +1,11 @@
 """`rmabc act DIR …` and `python DIR …`."""
 
 import os
+import re
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -8,8 +13,9 @@ import pytest
 import wcmdp_dsl as wc
 from tests.support.disks import size_limit
 from tests.support.standalone import run_alone
-from wcmdp_dsl import cli
+from wcmdp_dsl import cli, progress
 from wcmdp_dsl.runtime import command
+from wcmdp_dsl.runtime.status_line import status_line
 from wcmdp_dsl.tables import read_table
 
 
@@ -138,3 +144,34 @@ def test_a_closed_pipe_is_quiet_and_a_full_device_is_not(enter):
         process = run_alone("c", ["numpy", "highspy"], "states.csv", stdout=full)
     assert process.returncode == 1
     assert process.stderr == "error: cannot write the actions to standard output: no space left on device\n"
+
+
+def test_a_terminal_sees_a_slow_stage_and_then_a_clean_line(capsys):
+    shown = ""
+    with progress.shown_by(status_line):
+        with progress.stage("Quick"):
+            pass
+        with progress.stage("Slow", 4) as advance, progress.stage("Inner"):
+            advance(1)
+            while "25%" not in shown:
+                time.sleep(0.05)
+                shown += capsys.readouterr().err
+    shown += capsys.readouterr().err
+    assert re.fullmatch(r"(Slow (0|25)%\r)+ {8}\r", shown)
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+def test_a_signal_during_the_write_leaves_the_output_and_the_memory(enter, number, status):
+    arguments = ["states.csv", "-o", "a.csv", "--memory", "m.npz"]
+    assert command.main(enter("no_attractor", "ftva"), arguments) == 0
+    before = {name: Path(name).read_bytes() for name in ("a.csv", "m.npz")}
+    script = (
+        "import signal, sys; from wcmdp_dsl.runtime.command import main;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"sys.addaudithook(lambda event, _: event == 'os.rename' and signal.raise_signal({int(number)}));"
+        "sys.exit(main('c', sys.argv[1:]))"
+    )
+    process = subprocess.run([sys.executable, "-Bc", script, *arguments], capture_output=True)
+    assert (process.returncode, process.stderr) == (status, b"")
+    assert {name: Path(name).read_bytes() for name in before} == before
+    assert number == signal.SIGKILL or not list(Path().glob(".*"))

@@ -1,6 +1,7 @@
 """Writing a controller's directory."""
 
 import ast
+import json
 import re
 import signal
 import subprocess
@@ -17,6 +18,7 @@ from tests.support.disks import size_limit
 from tests.support.models import example, random_models
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.errors import InfeasibleError
+from wcmdp_dsl.runtime.recipe import Certificate
 from wcmdp_dsl.runtime.storage import bundle, replacing
 
 
@@ -204,3 +206,19 @@ def test_a_plug_ins_package_is_required(tmp_path, monkeypatch):
     base = wc.compile(example("two_steps", arms=10), "random")
     wc.Controller(base.model, replace(base.recipe, policy=Choice("rule"))).save(tmp_path / "c")
     assert "acme" in (tmp_path / "c/requirements.txt").read_text().split()
+
+
+def test_the_certificate_is_stored_and_shown(other, tmp_path):
+    def shown(certificate):
+        wc.Controller(other.model, replace(other.recipe, certificate=certificate)).save(tmp_path)
+        assert json.loads((tmp_path / "controller.json").read_bytes())["certificate"] == certificate._asdict()
+        assert wc.load_controller(tmp_path).certificate == certificate
+        return " ".join((tmp_path / "README.md").read_text("utf-8").split())
+
+    assert (
+        "Bound 0.5 per arm, from the model's start; no policy can earn more on average "
+        "This policy 0.48 ± 0.005 (95% interval), from 20 runs "
+        "Room to improve at most 0.025 per arm, or 5.00% of the bound"
+    ) in shown(Certificate(0.5, 0.48, 0.005, 0.025, "20 runs"))
+    assert "Room to improve none: this policy is optimal" in shown(Certificate(0.5, 0.48, 0.0, 0.0))
+    assert "This policy not measured" in shown(Certificate(0.5))

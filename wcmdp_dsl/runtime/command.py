@@ -7,8 +7,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from wcmdp_dsl.errors import Error, warn
+from wcmdp_dsl.progress import shown_by, silent
 from wcmdp_dsl.runtime.controller import Controller
 from wcmdp_dsl.runtime.exits import exit_status
+from wcmdp_dsl.runtime.status_line import status_line
 from wcmdp_dsl.runtime.storage.layout import OWN_FILES
 from wcmdp_dsl.runtime.storage.loading import read_controller
 from wcmdp_dsl.runtime.storage.memory import encode_memory, read_memory
@@ -52,7 +54,8 @@ def main(directory: str | Path, argv: Sequence[str]) -> int:
     """Run the controller in `directory` as a program, and give its exit status."""
     options = parse_arguments(f"python {Path(directory).name}", argv)
     debug = options.pop("debug")
-    return exit_status(lambda: act_on_files(Path(directory), **options), debug)
+    with shown_by(status_line if sys.stderr.isatty() else silent):
+        return exit_status(lambda: act_on_files(Path(directory), **options), debug)
 
 
 def _ask_for_memory(controller: Controller) -> None:

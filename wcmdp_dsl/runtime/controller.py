@@ -12,6 +12,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, listing
 from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population, StrArray
+from wcmdp_dsl.progress import stage
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
 from wcmdp_dsl.runtime.registry import build_policy
 from wcmdp_dsl.runtime.rosters import Roster, RosterReader
@@ -78,9 +79,12 @@ class Controller:
     ) -> dict[str, StrArray | FloatArray]:
         """Decide as `act` or `explain` does, and give the columns of the output file as arrays."""
         step = checked_step(self.model, self.recipe, t)
-        roster = self._rosters.read(self._as_table(rows))
-        followed = self._recognised(roster)
-        population, actions = self._assign(roster.cells, step)
+        table = self._as_table(rows)
+        with stage("Finding the arms"):
+            roster = self._rosters.read(table)
+            followed = self._recognised(roster)
+        with stage("Deciding"):
+            population, actions = self._assign(roster.cells, step)
         self._followed = followed
         arms = np.empty_like(roster.rows)
         arms[roster.rows] = np.arange(len(arms))
@@ -90,7 +94,7 @@ class Controller:
 
             each_alone = self.policy.follows_arms
             cohorts = np.arange(len(arms)) if each_alone else np.searchsorted(population.cells, roster.cells)
-            with self._guarded():
+            with stage("Explaining"), self._guarded():
                 others, margins = runners_up(
                     self.policy, Menu(self.model, population, step), cohorts, actions
                 )

@@ -43,11 +43,15 @@ def _certified(model: Model, recipe: Recipe) -> dict[str, str]:
         " per unit of time" if model.clock_rate else " per step" * (model.objective.criterion == "average")
     )
     best = "earn more" if model.objective.sense == "maximize" else "cost less"
-    certified = {"Bound": f"{certificate.bound:.6g} per arm{period}; no policy can {best} on average"}
-    if certificate.value is not None:
-        interval = f" ± {certificate.ci95:.2g} (95% interval)" if certificate.ci95 else ""
-        method = f"; {certificate.method}" if certificate.method else ""
-        certified["This policy"] = f"{certificate.value:.6g}{interval}{method}"
-    if certificate.possible_gain is not None:
-        certified["Room to improve"] = f"at most {certificate.possible_gain:.3g} per arm{period}"
+    start = "" if model.objective.criterion == "average" else ", from the model's start"
+    certified = {"Bound": f"{certificate.bound:.6g} per arm{period}{start}; no policy can {best} on average"}
+    if certificate.value is None:
+        return certified | {"This policy": "not measured; rmabc simulate estimates its value"}
+    interval = f" ± {certificate.ci95:.2g} (95% interval)" if certificate.ci95 else ""
+    method = f", from {certificate.method}" if certificate.method else ""
+    certified["This policy"] = f"{certificate.value:.6g}{interval}{method}"
+    if (gain := certificate.possible_gain) is not None:
+        share = f", or {gain / abs(certificate.bound):.2%} of the bound" if certificate.bound else ""
+        room = f"at most {gain:.3g} per arm{period}{share}"
+        certified["Room to improve"] = room if gain else "none: this policy is optimal"
     return certified

@@ -9,6 +9,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import BoolArray, FloatArray, StrArray
+from wcmdp_dsl.progress import stage
 from wcmdp_dsl.tables.grid import Codes, as_characters
 
 Contents = Mapping[str, StrArray | FloatArray]
@@ -32,8 +33,9 @@ def encode_table(contents: Contents, name: str = "", raw: bool = False) -> bytes
     if suffix in (".xls", ".xlsm", ".xlsb", ".ods"):
         raise Error(f"cannot write {name}: a workbook is written as .xlsx", "end the name with .xlsx or .csv")
     join = ("\t" if suffix == ".tsv" else ",").join
-    columns = [_cells(column, raw) for column in contents.values()]
-    return "\n".join([join(contents), *map(join, zip(*columns, strict=True)), ""]).encode(errors="replace")
+    with stage(f"Writing {name or 'the table'}"):
+        rows = zip(*(_cells(column, raw) for column in contents.values()), strict=True)
+        return "\n".join([join(contents), *map(join, rows), ""]).encode(errors="replace")
 
 
 def _cells(column: StrArray | FloatArray, raw: bool) -> list[str]:
@@ -64,7 +66,7 @@ def _workbook(contents: Contents, name: str) -> bytes:
             limits = f"{_SHEET_ROWS:,} rows, and a cell {_CELL_CHARACTERS:,} characters"
             raise Error(f"cannot write {name}: a sheet holds at most {limits}", "write CSV instead")
     data = io.BytesIO()
-    with Workbook(data, {"in_memory": True}) as book:
+    with stage(f"Writing {name}"), Workbook(data, {"in_memory": True}) as book:
         sheet, as_text = book.add_worksheet(), book.add_format({"num_format": "@"})
         sheet.freeze_panes(1, 0)
         for position, (title, column) in enumerate(contents.items()):

@@ -46,10 +46,12 @@ def read_arrays(file: IO[bytes]) -> Arrays:
 
 def digest(file: IO[bytes]) -> str:
     """SHA-256 of the whole file."""
+    running, size = hashlib.sha256(), file.seek(0, 2)
     file.seek(0)
-    running = hashlib.sha256()
-    while block := file.read(1 << 20):
-        running.update(block)
+    with stage("Checking the tables", size) as advance:
+        while block := file.read(1 << 20):
+            running.update(block)
+            advance(len(block))
     return running.hexdigest()
 
 

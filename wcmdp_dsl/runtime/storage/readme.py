@@ -49,6 +49,7 @@ refused.
 """
 _MOST_CLASSES = 8
 _TIMED = "`--time` is the step, counted from 0. The decision depends on it.\n"
+_CONTINUOUS = "Time is continuous: decide again whenever an arm changes its state.\n"
 _REMEMBERS = "`--memory` keeps what the policy remembers: pass the same file at every step.\n"
 
 
@@ -58,7 +59,7 @@ def readme(model: Model, recipe: Recipe, remembers: bool) -> str:
         name=_code(model.name),
         facts=_block([f"{name:<17}{fact}" for name, fact in facts(model, recipe).items()]),
         options=" --time 0" * recipe.timed + " --memory memory.npz" * remembers,
-        notes=_TIMED * recipe.timed + _REMEMBERS * remembers,
+        notes=_CONTINUOUS * bool(model.clock_rate) + _TIMED * recipe.timed + _REMEMBERS * remembers,
         example=_block(_example(rosters)),
         arms="\n".join(_describe(family, len(rosters.families) > 1) for family in rosters.families),
     )

@@ -1,0 +1,108 @@
+"""Reading tables, deciding from file to file, and storing controllers, at two sizes ten times apart.
+
+Each time stands beside what Python's csv module takes to read the same file into a list, with the garbage
+collector off. The tables are synthetic.
+"""
+
+import csv
+import gc
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import wcmdp_dsl as wc
+from wcmdp_dsl.choices import Choice
+from wcmdp_dsl.formulations.guide import Guide
+from wcmdp_dsl.runtime import command
+from wcmdp_dsl.runtime.recipe import Certificate, Recipe
+from wcmdp_dsl.tables import read_table
+
+Work = Callable[[], object]
+
+_RATES = ("returns", "stays", "call_effect", "visit_effect")
+
+
+def seconds(work: Work) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def peak_megabytes(work: Work) -> float:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def csv_seconds(path: Path) -> float:
+    gc.disable()
+    with path.open(newline="") as file:
+        taken = seconds(lambda: list(csv.reader(file, delimiter=";" if "semicolons" in path.name else ",")))
+    gc.enable()
+    return taken
+
+
+def read_patients(path: Path) -> object:
+    table = read_table(path, ["id"])
+    return table.keys("id"), table.text("region"), [table.numbers(column) for column in _RATES]
+
+
+def patient_tables(folder: Path, size: int) -> Iterator[tuple[str, Work, Path]]:
+    columns = [np.random.default_rng(seed).random(size).round(3).tolist() for seed in range(len(_RATES))]
+    rows = (
+        f"P{n:07},Region {n % 50},{a},{b},{c},{d}\n"
+        for n, (a, b, c, d) in enumerate(zip(*columns, strict=True))
+    )
+    text = f"id,region,{','.join(_RATES)}\n" + "".join(rows)
+    forms = {
+        "clean": text,
+        "quoted": '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1],
+        "semicolons": text.replace(",", ";").replace(".", ","),
+    }
+    for form, content in forms.items():
+        path = folder / f"{form}.csv"
+        path.write_text(content)
+        yield f"read a table: {form}", partial(read_patients, path), path
+
+
+def taxi_decision(folder: Path, size: int) -> Iterator[tuple[str, Work, Path]]:
+    directory, states = folder / "taxi", folder / "states.csv"
+    wc.compile(wc.load("taxi", {"fleet": size}), "lp_update").save(directory)
+    cabs = np.random.default_rng(0).permutation(size).tolist()
+    states.write_text("id,battery\n" + "".join(f"cab-{cab},{cab % 8}\n" for cab in cabs))
+    arguments = [str(states), "-o", str(folder / "actions.csv")]
+    yield "taxis, from CSV to CSV", lambda: command.main(directory, arguments), states
+
+
+def storage(folder: Path, size: int) -> Iterator[tuple[str, Work, None]]:
+    """Different arms of 5 states and 2 actions. Nothing is solved, since only the arrays' size matters."""
+    random = np.random.default_rng(0)
+    transitions, rewards = random.dirichlet(np.ones(5), (size, 2, 5)), random.random((size, 2, 5))
+    pulls = np.broadcast_to([[0], [1]], rewards.shape)
+    model = wc.from_arrays(transitions, rewards, {"pulls": pulls}, {"pulls": ("<=", 0.3 * size)})
+    guide = Guide(np.zeros((1, model.cell_count)), np.zeros((1, 1)))
+    controller = wc.Controller(model, Recipe(Choice("random"), guide, Certificate(0.0)))
+    yield "save different arms", lambda: controller.save(folder / "arms"), None
+    yield "load different arms", lambda: wc.load_controller(folder / "arms"), None
+
+
+def main() -> None:
+    print(f"{'':26}{'rows':>10}{'seconds':>9}{'× csv':>7}{'peak MB':>9}")
+    for cases in (patient_tables, taxi_decision, storage):
+        for size in (100_000, 1_000_000):
+            with tempfile.TemporaryDirectory() as folder:
+                for name, work, path in cases(Path(folder), size):
+                    peak, taken = peak_megabytes(work), seconds(work)
+                    ratio = f"{taken / csv_seconds(path):.1f}" if path else ""
+                    print(f"{name:26}{size:10,}{taken:9.3f}{ratio:>7}{peak:9.0f}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
