@@ -1,13 +1,12 @@
 """The report's opening, in plain words. Figures are for all arms together."""
 
+import math
 from typing import NamedTuple
 
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.report.wording import figure, percent, period, terms
-from wcmdp_dsl.runtime.recipe import Certificate
 from wcmdp_dsl.simulation import Result
 from wcmdp_dsl.simulation.results import half_width
-from wcmdp_dsl.tabular import show
 
 _ROUNDING = 1e-9
 
@@ -25,23 +24,22 @@ class Answer(NamedTuple):
     sentences: list[str]
 
 
-def make_answer(model: Model, certificate: Certificate, result: Result, obvious: Result | None) -> Answer:
-    return _Writer(model, certificate, result, obvious).answer()
+def make_answer(
+    model: Model, result: Result, is_optimal: bool, obvious: Result | None, paired: bool
+) -> Answer:
+    """`paired` says that `result` and `obvious` met the same luck, run by run."""
+    return _Writer(model, result, is_optimal).answer(obvious, paired)
 
 
 class _Writer:
-    def __init__(
-        self, model: Model, certificate: Certificate, result: Result, obvious: Result | None
-    ) -> None:
-        self._model, self._result, self._obvious = model, result, obvious
+    def __init__(self, model: Model, result: Result, is_optimal: bool) -> None:
+        self._model, self._result, self._is_optimal = model, result, is_optimal
         self._terms, self._bound = terms(model), result.bound
-        self._is_optimal = certificate.ci95 == 0 and certificate.possible_gain == 0
-        exact = certificate.value if self._is_optimal else None
-        self._value, self._ci95 = (result.mean, result.ci95) if exact is None else (exact, 0.0)
+        self._value, self._ci95 = result.mean, result.ci95
         self._size = max(abs(self._bound), abs(self._value))
         self._negligible = _ROUNDING * model.reward_scale
 
-    def answer(self) -> Answer:
+    def answer(self, obvious: Result | None, paired: bool) -> Answer:
         verb, better, best = self._terms.verb, self._terms.better, self._terms.best
         about = "about " if self._ci95 is None or self._ci95 > self._negligible else ""
         headline = [f"The policy {verb}s {about}{self._total(self._value)} {period(self._model)}."]
@@ -56,10 +54,10 @@ class _Writer:
             self._card(f"The {best} that any policy could {verb}", limit, 0.0),
         ]
         sentences = [self._against_the_bound()]
-        if self._obvious:
-            cards.append(self._card("The obvious rule", self._obvious.mean, self._obvious.ci95))
-            sentences.append(self._against_the_obvious_rule(self._obvious))
-        return Answer(headline, cards, [*sentences, self._on_budgets()])
+        if obvious:
+            cards.append(self._card("The obvious rule", obvious.mean, obvious.ci95))
+            sentences.append(self._against_the_obvious_rule(obvious, paired))
+        return Answer(headline, cards, list(filter(None, [*sentences, self._on_budgets()])))
 
     @property
     def _gap(self) -> float:
@@ -73,34 +71,36 @@ class _Writer:
             )
         if self._ci95 is None:
             return "The policy's figure comes from a single simulated run, so its margin of error is unknown."
+        bound = f"The {self._terms.best} that any policy could {self._terms.verb} is called the bound."
         if self._gap < -self._ci95 - self._negligible:
             return (
-                "The simulated figure lies beyond the bound, which only luck or runs too short to forget their "
-                "start can bring about. Longer runs, and more of them, would settle it."
+                f"{bound} The simulated figure lies beyond it, which only luck or runs too short to forget "
+                "their start can bring about. Longer runs, and more of them, would settle it."
             )
         room = max(self._gap, 0.0) + self._ci95
         if room <= self._negligible:
-            return "The policy reaches the bound, so no other could do better."
-        level = "The policy is level with the bound, as far as the runs can tell. " * (
+            return f"{bound} This policy reaches it."
+        level = " This policy is level with it, as far as the simulation can tell." * (
             self._gap <= self._ci95
         )
         gain = "gain" if self._terms.noun == "reward" else "save"
         return (
-            f"{level}Allowing for the simulation's margin of error, any other policy could {gain} "
+            f"{bound}{level} Allowing for the margin of error, a better policy could {gain} "
             f"{self._change(room, self._value, up=True)} at most."
         )
 
-    def _against_the_obvious_rule(self, obvious: Result) -> str:
+    def _against_the_obvious_rule(self, obvious: Result, paired: bool) -> str:
         verb = self._terms.verb
         rule = (
             f"The obvious rule does whatever {'pays' if verb == 'earn' else 'costs'} {self._terms.best} right "
             f"now, and {verb}s {self._total(obvious.mean)}"
         )
         lead = self._model.objective.sign * (self._value - obvious.mean)
-        # The two met the same luck run by run, so their difference is known better than either.
-        doubt = obvious.ci95 if self._is_optimal else half_width(self._result.values - obvious.values)
-        if doubt is None:
+        if self._ci95 is None or obvious.ci95 is None:
             return f"{rule}."
+        doubt = math.hypot(self._ci95, obvious.ci95)
+        if paired:
+            doubt = half_width(self._result.values - obvious.values) or 0.0
         if abs(lead) <= doubt + self._negligible:
             return f"{rule}: these runs cannot tell the two apart."
         direction = self._terms.better if lead > 0 else self._terms.worse
@@ -112,7 +112,7 @@ class _Writer:
             return (
                 f"The policy broke a budget or a condition {self._result.violations:,} times: do not use it."
             )
-        return "It never broke a budget in the simulated runs." if len(self._model.budgets) else ""
+        return "The policy never broke a budget in the simulated runs." if len(self._model.budgets) else ""
 
     def _change(self, amount: float, base: float, up: bool = False) -> str:
         """With its share of `base`, where such a share means something."""
@@ -128,6 +128,5 @@ class _Writer:
         arms, interval = self._model.arms, ""
         if ci95 is not None and ci95 > self._negligible:
             interval = f"± {figure(ci95 * arms, self._size * arms, up=True)}"
-        return Card(
-            title, self._total(value), interval, show(value if abs(value) > self._negligible else 0.0)
-        )
+        per_arm = figure(value, self._size) if abs(value) > self._negligible else "0"
+        return Card(title, self._total(value), interval, per_arm)

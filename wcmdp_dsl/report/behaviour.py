@@ -35,10 +35,7 @@ def actions_section(study: Study) -> Section:
             ]
         else:
             groups.append((_batch_name(model, batch), batch, taken.sum(axis=0)))
-    text = (
-        "An arm is one of the things being managed. At each decision the policy looks at the state of every arm, "
-        "and gives each one an action."
-    )
+    text = "At each decision the policy looks at the state of every arm, and gives each one an action."
     reasons = ["a budget runs out part of the way through those arms"] * bool(len(model.budgets))
     reasons += ["the arms differ, and are shown together"] * (model.class_count > _MOST_PANELS)
     reasons += ["the best action changes with the step"] * study.recipe.timed
@@ -70,7 +67,7 @@ def time_section(study: Study) -> Section | None:
         budgets = sorted(by_weight(study.relaxation)[:_MOST_STRIPS])
         caption = _left_out(len(model.budgets), _MOST_STRIPS, "budgets that matter most")
         panels.append(Panel("Use of each budget", timelines.budget_use(model, trace, budgets), caption))
-    text = "One simulated run, from where the model starts its arms. Another run would differ in its details."
+    text = "One simulated run, from the model's start. Another would differ in its details."
     return Section("time", "What happens over time", [text], panels)
 
 
@@ -111,8 +108,8 @@ def _batch_name(model: Model, batch: ArmBatch) -> str:
 
 def _population_title(model: Model, number: int, variable: int) -> str:
     batch = model.batches[number]
-    which = f": {_batch_name(model, batch)}" if len(model.batches) > 1 else ""
-    return f"Arms by {batch.variables[variable]}{which}"
+    which = f" ({_batch_name(model, batch)})" if len(model.batches) > 1 else ""
+    return f"Arms by state: {batch.variables[variable]}{which}"
 
 
 def _left_out(count: int, most: int, which: str) -> str:

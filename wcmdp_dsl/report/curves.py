@@ -12,11 +12,12 @@ from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure, warn
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.report.effort import brisk, is_large
+from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_large, work
 from wcmdp_dsl.report.variants import fewest_arms, limit_sizes, resized, with_scaled_limits
 from wcmdp_dsl.simulation import Effort, Result, simulate
+from wcmdp_dsl.simulation.results import Run
 
-_FEWEST_ARMS, _MANY_ARMS, _OTHER_SIZES = 10, 1000, 3
+_FEWEST_ARMS, _MANY_ARMS, _SIZES = 10, 1000, 4
 _ROUND_SIZES = np.outer(10 ** np.arange(12), [1, 2, 5]).ravel()
 _FACTORS, _FEW_FACTORS = (0.5, 0.75, 0.9, 1.1, 1.25, 1.5), (0.75, 1.25)
 _MOST_CURVES = 5
@@ -36,15 +37,20 @@ class BudgetCurve(NamedTuple):
 def results_by_size(
     relaxation: Relaxation, policy: Choice, asked: Effort, jobs: int | None
 ) -> dict[int, Result]:
-    """The policy's result at a few other numbers of arms: those at which it applies and has a decision."""
+    """The policy's result at a few other numbers of arms: those at which it applies and is quick to value."""
     sizes, results = _other_sizes(relaxation.model), {}
+    if policy.name == "exact":  # Its work explodes as arms are added.
+        sizes = [arms for arms in sizes if arms < relaxation.model.arms]
     with progress.stage("Trying other numbers of arms", len(sizes)) as advance, _quietly():
         for arms in sizes:
-            model = resized(relaxation.model, arms)
-            effort = brisk(model, asked)
+            variant = Relaxation(resized(relaxation.model, arms), relaxation.asked)
             with suppress(InfeasibleError, NotApplicable, SolverFailure):
-                recipe = make_recipe(Relaxation(model, relaxation.asked), policy)
-                results[arms] = simulate(model, recipe, effort, jobs)
+                recipe = make_recipe(variant, policy)
+                effort = brisk(variant, recipe, asked, sketch=True)
+                if recipe.certificate.value is not None and recipe.certificate.ci95 == 0:
+                    results[arms] = Result.of(recipe, [Run(recipe.certificate.value, 0.0, 0, 0, 0.0, 0)] * 2)
+                elif work(variant, recipe, effort) <= AFFORDABLE_WORK:
+                    results[arms] = simulate(variant.model, recipe, effort, jobs)
             advance(1)
     return results
 
@@ -95,6 +101,5 @@ def _other_sizes(model: Model) -> list[int]:
     least = max(_FEWEST_ARMS, fewest_arms(model))
     most = many if is_large(model) else max(many, model.arms, 20 * least)
     sizes = _ROUND_SIZES[(least <= _ROUND_SIZES) & (_ROUND_SIZES <= most)]
-    sizes = sizes[np.abs(np.log(sizes / model.arms)) > np.log(1.6)]
-    chosen = np.linspace(0, len(sizes) - 1, min(len(sizes), _OTHER_SIZES)).round().astype(np.int64)
-    return sizes[chosen].tolist()
+    sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _SIZES)).round().astype(np.int64)]
+    return sizes[np.abs(np.log(sizes / model.arms)) > np.log(2.1)].tolist()

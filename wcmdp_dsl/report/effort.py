@@ -1,11 +1,21 @@
 """How much a report simulates. It depends on the model's size and not on the clock, so a page repeats."""
 
+import numpy as np
+
+from wcmdp_dsl.compiler.workload import step_work
 from wcmdp_dsl.formulations.layout import variables_per_step
+from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
+from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort
+from wcmdp_dsl.simulation.durations import leaving_chances
+
+AFFORDABLE_WORK = 1e10
+"""For one policy at one size, in the operations of `compiler.workload`."""
 
 _LARGE_MODEL_VARIABLES = 30_000
 _FEWEST_RUNS = 4
+_JUMP_WORK = 4e3
 
 
 def is_large(model: Model) -> bool:
@@ -13,19 +23,54 @@ def is_large(model: Model) -> bool:
     return variables_per_step(model) > _LARGE_MODEL_VARIABLES
 
 
-def brisk(model: Model, asked: Effort) -> Effort:
-    """`asked`, with what it leaves open set to about a third of what `simulate` would spend."""
+def brisk(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch: bool = False) -> Effort:
+    """`asked`, with what it leaves open set to a fraction of what `simulate` would spend.
+
+    A `sketch`, which is only one point of a plot, is shorter again.
+    """
+    model = relaxation.model
     usual = asked.settled(model)
     steps, warmup, runs = usual.steps or 0, usual.warmup or 0, usual.runs or 0
     if model.objective.criterion != "average":
-        runs = max(runs // 3, _FEWEST_RUNS)
-    elif model.clock_rate is not None:
-        steps = steps / 4
+        runs //= 8 if sketch else 4
     else:
-        steps, warmup = max(steps // 4, 10), max(warmup // 2.5, 15)
-    return Effort(
-        asked.steps or steps,
-        warmup if asked.warmup is None else asked.warmup,
-        asked.runs or (_FEWEST_RUNS if is_large(model) else runs),
-        asked.seed,
-    ).settled(model)
+        runs = _FEWEST_RUNS if sketch else min(runs, 6)
+        if model.clock_rate is None:
+            least = 10 if is_large(model) else 30 if sketch else 60
+            steps, warmup = max(steps // 5, least), max(warmup // 5, 15)
+        else:
+            steps /= 4
+    effort = _filled(
+        model, asked, steps, warmup, _FEWEST_RUNS if is_large(model) else max(runs, _FEWEST_RUNS)
+    )
+    if model.clock_rate is not None and work(relaxation, recipe, effort) > AFFORDABLE_WORK:
+        # A decision follows every jump, so even the warm-up is dear.
+        return _filled(model, asked, min(steps, warmup / 2), warmup / 2, _FEWEST_RUNS)
+    return effort
+
+
+def work(relaxation: Relaxation, recipe: Recipe, effort: Effort) -> float:
+    """Roughly what it takes to simulate `recipe`. `effort` is settled."""
+    model = relaxation.model
+    steps = (effort.runs or 0) * ((effort.steps or 0) + (effort.warmup or 0))
+    if model.clock_rate is None:
+        return steps * step_work(model, recipe)
+    pairs = zip(model.batches, relaxation.plan.occupancy, strict=True)
+    jumps = steps * model.clock_rate * sum((arms[0] * leaving_chances(batch)).sum() for batch, arms in pairs)
+    # A population that comes round again is not decided again.
+    decisions = min(jumps, _likely_populations(model) + (effort.runs or 0) * model.arms)
+    return float(jumps * _JUMP_WORK + decisions * step_work(model, recipe))
+
+
+def _likely_populations(model: Model) -> float:
+    """Each count but one of a class wanders over some five standard deviations."""
+    logarithm = sum(
+        (len(batch.states) - 1) * np.log1p(5 * np.sqrt(batch.counts / len(batch.states))).sum()
+        for batch in model.batches
+    )
+    return float(np.exp(min(logarithm, 100.0)))
+
+
+def _filled(model: Model, asked: Effort, steps: float, warmup: float, runs: int) -> Effort:
+    warmup = warmup if asked.warmup is None else asked.warmup
+    return Effort(asked.steps or steps, warmup, asked.runs or runs, asked.seed).settled(model)

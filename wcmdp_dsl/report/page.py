@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import count, takewhile
+from itertools import count
 from typing import NamedTuple
 
 import jinja2
@@ -11,16 +11,17 @@ from matplotlib.figure import Figure
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 
-from pygments.lexers import TextLexer as WcLexer
+
 from wcmdp_dsl import progress
 from wcmdp_dsl.errors import printable
 from wcmdp_dsl.report import behaviour, worth
 from wcmdp_dsl.report.effort import is_large
 from wcmdp_dsl.report.plots.canvas import encode, house_style
 from wcmdp_dsl.report.study import Study
-from wcmdp_dsl.report.wording import counted, describe_runs, period
+from wcmdp_dsl.report.wording import arm_names, counted, describe_runs, period
 from wcmdp_dsl.tabular import show
 from wcmdp_dsl.version import __version__
+from wcmdp_grammar.highlighting import WcLexer
 
 _SECTIONS = (
     behaviour.actions_section,
@@ -55,10 +56,10 @@ def render_page(study: Study, definitions: Sequence[str] = ()) -> str:
         return environment.get_template("page.html").render(
             study=study,
             model=model,
-            story=_story(source),
             answer=study.answer,
             period=period(model),
-            runs=describe_runs(model, study.comparison.effort),
+            arm_names=arm_names(model),
+            runs=describe_runs(model, study.effort),
             short_runs=is_large(model) and model.objective.criterion == "average",
             sections=[section for make in _SECTIONS if (section := make(study))],
             definitions=definitions,
@@ -79,12 +80,6 @@ def _drawn(figure: Figure, number: int) -> _Drawing:
 
     # Only tags are touched. Users' labels lie between them, escaped by matplotlib.
     return _Drawing(view_box, Markup(re.sub(r"<[^>]*>", with_own_ids, content)))
-
-
-def _story(source: str) -> str:
-    """The comment that opens the model, but for a line that only names its file."""
-    lines = takewhile(lambda line: line.startswith("#"), source.strip().splitlines())
-    return " ".join(line.strip("# ") for line in lines if not re.fullmatch(r"#\s*\S+\.wc\s*", line))
 
 
 def _highlighted(source: str) -> Markup:

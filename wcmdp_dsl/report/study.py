@@ -5,20 +5,17 @@ from dataclasses import dataclass, replace
 
 from wcmdp_dsl import progress
 from wcmdp_dsl.api.diagnose import Diagnosis, diagnosis_of
-from wcmdp_dsl.api.simulating import Comparison, Skipped
-from wcmdp_dsl.choices import Choice
+from wcmdp_dsl.api.simulating import Comparison
 from wcmdp_dsl.compiler.registry import checked_policy, make_recipe
-from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.report.answer import Answer, make_answer
 from wcmdp_dsl.report.curves import BudgetCurve, budget_curves, results_by_size
-from wcmdp_dsl.report.effort import brisk, is_large
+from wcmdp_dsl.report.effort import brisk
+from wcmdp_dsl.report.rivals import OBVIOUS_RULE, Rivals, simulate_rivals
 from wcmdp_dsl.report.trace import Trace, follow
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort, Result, simulate
-
-OBVIOUS_RULE = "myopic"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +23,9 @@ class Study:
     relaxation: Relaxation
     recipe: Recipe
     """Of the policy that the report is about."""
-    comparison: Comparison
-    """That policy comes first."""
+    result: Result
+    effort: Effort
+    rivals: Rivals
     trace: Trace
     by_size: dict[int, Result]
     """By the number of arms, the model's own among them."""
@@ -39,58 +37,45 @@ class Study:
         return self.relaxation.model
 
     @property
-    def result(self) -> Result:
-        return self.comparison.results[0]
+    def comparison(self) -> Comparison:
+        results = [self.result, *self.rivals.results]
+        return Comparison(self.model, self.relaxation.bound, results, self.rivals.skipped, self.effort)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.recipe.certificate.ci95 == 0 and self.recipe.certificate.possible_gain == 0
 
     @property
     def answer(self) -> Answer:
-        """It leaves the obvious rule out if that is the policy itself, or ran out of decisions."""
-        obvious = next((rival for rival in self.comparison.results[1:] if rival.policy == OBVIOUS_RULE), None)
-        return make_answer(self.model, self.recipe.certificate, self.result, obvious)
+        """It leaves the obvious rule out if that is the policy itself, or has no result."""
+        obvious = next((rival for rival in self.rivals.results if rival.policy == OBVIOUS_RULE), None)
+        paired = self.rivals.efforts.get(OBVIOUS_RULE) == self.effort and not self.is_optimal
+        return make_answer(self.model, self.result, self.is_optimal, obvious, paired)
 
 
 def make_study(
     model: Model, policies: Sequence[str], solver: str | None, asked: Effort, jobs: int | None
 ) -> Study:
     """Study the first of `policies`, or else the model's own, beside the others and the obvious rule."""
-    relaxation, effort = Relaxation(model, solver), brisk(model, asked)
-    subject, *named = [checked_policy(model, policy) for policy in policies or [None]]
-    with progress.stage("Making the report", 6) as advance:
+    relaxation = Relaxation(model, solver)
+    asked.settled(model)  # Its faults are reported before anything is compiled.
+    subject, *named = [checked_policy(model, policy) for policy in policies] or [checked_policy(model, None)]
+    with progress.stage("Making the report", 5) as advance:
         recipe = make_recipe(relaxation, subject)
+        effort = brisk(relaxation, recipe, asked)
         result = simulate(model, recipe, effort, jobs)
+        if recipe.certificate.value is not None and recipe.certificate.ci95 == 0:
+            result = replace(result, mean=recipe.certificate.value, ci95=0.0)
+        trace = follow(model, recipe, effort)
         advance(1)
         diagnosis = diagnosis_of(relaxation)
         advance(1)
-        rivals = [str(choice) for choice in named] or _usual_rivals(model, diagnosis)
-        rivals = [name for name in dict.fromkeys([*rivals, OBVIOUS_RULE]) if name != str(recipe.policy)]
-        comparison = _compared(relaxation, rivals, effort, jobs)
-        comparison = replace(comparison, results=[result, *comparison.results])
+        rivals = simulate_rivals(relaxation, recipe, named, diagnosis, asked, jobs)
         advance(1)
-        trace = follow(model, recipe, effort)
-        advance(1)
-        by_size = {model.arms: result, **results_by_size(relaxation, _at_other_sizes(recipe), asked, jobs)}
+        # `auto` chooses afresh at each size, as it would for the user. A race at each would take too long.
+        elsewhere = recipe.policy if subject.name == "tuned" else subject
+        others = results_by_size(relaxation, elsewhere, asked, jobs)
+        by_size = dict(sorted({model.arms: result, **others}.items()))
         advance(1)
         curves = budget_curves(relaxation)
-    return Study(relaxation, recipe, comparison, trace, dict(sorted(by_size.items())), curves, diagnosis)
-
-
-def _usual_rivals(model: Model, diagnosis: Diagnosis) -> list[str]:
-    """Well-known policies that solve nothing while they run, and so cost little to add."""
-    if is_large(model):
-        return []
-    index_policy = "whittle" if model.action_count <= 2 else "greedy_index"
-    return [index_policy if diagnosis["indexable"].holds else "lp_priority", "random"]
-
-
-def _at_other_sizes(recipe: Recipe) -> Choice:
-    return recipe.policy
-
-
-def _compared(relaxation: Relaxation, names: list[str], effort: Effort, jobs: int | None) -> Comparison:
-    results, skipped = [], []
-    for name in names:
-        try:
-            results.append(simulate(relaxation.model, make_recipe(relaxation, name), effort, jobs))
-        except (NotApplicable, InfeasibleError, SolverFailure) as refusal:
-            skipped.append(Skipped(name, refusal.message))
-    return Comparison(relaxation.model, relaxation.bound, results, skipped, effort)
+    return Study(relaxation, recipe, result, effort, rivals, trace, by_size, curves, diagnosis)

@@ -37,8 +37,14 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.10g} {noun if count == 1 else plural or noun + 's'}"
 
 
+def arm_names(model: Model) -> str:
+    """What the user calls an arm, as in "truck or van"."""
+    names = list(dict.fromkeys(batch.declaration.name for batch in model.batches))
+    return " or ".join(names) if len(names) <= 3 else f"{', '.join(names[:3])} and so on"
+
+
 def describe_runs(model: Model, effort: Effort) -> str:
-    """As in "8 runs of 250 steps, each after 200 of warm-up"."""
+    """As in "8 runs of 250 steps after 200 of warm-up"."""
     unit = ("step", "steps") if model.clock_rate is None else ("unit of time", "units of time")
     after = f" after {effort.warmup:,g} of warm-up" if effort.warmup else ""
     return f"{counted(effort.runs or 0, 'run')} of {counted(effort.steps or 0, *unit)}{after}"
@@ -57,6 +63,6 @@ def figure(value: float, beside: float = 0.0, up: bool = False) -> str:
 def percent(share: float) -> str:
     """With enough decimals that a small share does not read as 0, nor a nearly whole one as 100%."""
     nearest = min(abs(share), abs(1 - share))
-    if 0 < abs(share) < 1e-4:
+    if 0 < share < 1e-4:
         return "under 0.01%"
     return f"{share:,.{0 if nearest >= 0.1 or nearest == 0 else 1 if nearest >= 0.001 else 2}%}"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wcmdp_dsl.cli import options
-from wcmdp_dsl.cli.output import print_heading
+from wcmdp_dsl.cli.output import print_facts, print_heading
 from wcmdp_dsl.report.destination import checked_form
 
 
@@ -39,11 +39,12 @@ def command(
 
     from wcmdp_dsl.report.page import render_page
     from wcmdp_dsl.report.study import make_study
+    from wcmdp_dsl.report.wording import period
     from wcmdp_dsl.simulation import Effort
     from wcmdp_dsl.tables.atomic import write_file
 
     study = make_study(loaded, policies or [], solver, Effort(steps, warmup, runs, seed), jobs)
     write_file(file, render_page(study, definitions or []).encode())
     print_heading(loaded.caption())
-    print("".join(f"  {sentence}\n" for sentence in study.answer.headline))
-    print(f"Wrote {file}.")
+    print_facts({card.title.lower(): f"{card.total} {card.interval}" for card in study.answer.cards})
+    print(f"\nThese are for all arms together, {period(loaded)}. Wrote {file}.")

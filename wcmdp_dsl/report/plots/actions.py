@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Model, Value
-from wcmdp_dsl.report.plots.canvas import FILLS, MUTED, add_fill_legend, label, new_plot
+from wcmdp_dsl.report.plots.canvas import FILLS, MUTED, RULE, add_fill_legend, label, new_plot
 
 _MOST_BARS, _MOST_GRID_SIDE, _MOST_COLUMNS, _MOST_TICKS = 14, 25, 60, 11
 
@@ -60,7 +60,7 @@ def actions_by_state(batch: ArmBatch, taken: FloatArray, key: ActionKey) -> tupl
     else:
         figure = _bars(batch, counts, fills)
         reading = (
-            "Each bar is split among the actions. On the right is how much of their time arms spend there."
+            "Each bar shows what the arms in one state do. On its right is the share of arms in that state."
         )
         if len(batch.states) > _MOST_BARS:
             reading += f" Of the {len(batch.states):,} states, these are the most common."
@@ -73,14 +73,14 @@ def _bars(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
     states = np.sort(np.argsort(-visits, kind="stable")[:_MOST_BARS])
     states = states[visits[states] > 0] if len(visits) > _MOST_BARS else states
     figure, axes = new_plot(0.55 + min(0.42, 2.4 / len(states) + 0.03) * len(states))
-    rows = np.arange(len(states))
+    rows, most = np.arange(len(states)), int(11 * figure.get_figheight())
     for fill, left, width in zip(fills, *_stacked(counts[states]), strict=True):
         axes.barh(rows, width, 0.72, left, color=fill)
     for row in rows[visits[states] == 0]:
         axes.text(0.01, row, "never reached", color=MUTED, va="center", style="italic")
     axes.set_yticks(rows, [label(batch.state_label(state), 20) for state in states])
-    axes.set_xticks([0, 0.5, 1], ["0", "half", "all"])
-    axes.set(xlim=(0, 1), ylim=(len(states) - 0.5, -0.5), title=label(", ".join(batch.variables), 44))
+    axes.set_xticks([0, 0.5, 1], ["none", "half", "all"])
+    axes.set(xlim=(0, 1), ylim=(len(states) - 0.5, -0.5), ylabel=label(", ".join(batch.variables), most))
     shares = axes.secondary_yaxis("right")
     shares.set_yticks(rows, [_share(share) for share in visits[states] / visits.sum()])
     shares.tick_params(length=0, pad=4)
@@ -98,19 +98,20 @@ def _columns(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
     for fill, bottom, height in zip(fills, *_stacked(binned), strict=True):
         axes.stairs(bottom + height, edges, baseline=bottom, fill=True, color=fill)
     axes.set_xticks(*_some_ticks(values, 40))
-    axes.set_yticks([0, 0.5, 1], ["0", "half", "all"])
+    axes.set_yticks([0, 0.5, 1], ["none", "half", "all"])
     axes.set(xlim=edges[[0, -1]], ylim=(0, 1), xlabel=label(batch.variables[0]))
     return figure
 
 
 def _grid(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
     (across, columns), (up, rows) = variable_values(batch, 0), variable_values(batch, 1)
+    unseen = counts.sum(axis=1) == 0
+    across, up = across[: columns[~unseen].max() + 2], up[: rows[~unseen].max() + 2]
     figure, axes = new_plot(float(np.clip(0.6 + 3.2 * len(up) / len(across), 1.6, 3.3)))
     for fill, left, width in zip(fills, *_stacked(counts), strict=True):
         some = width > 0
         axes.barh(rows[some], 0.9 * width[some], 0.88, (columns - 0.45 + 0.9 * left)[some], color=fill)
-    unseen = counts.sum(axis=1) == 0
-    axes.plot(columns[unseen], rows[unseen], ".", color="#aab3bd", markersize=2.5)
+    axes.plot(columns[unseen], rows[unseen], ".", color=RULE, markersize=2.5)
     axes.set_xticks(*_some_ticks(across, 44))
     axes.set_yticks(*_some_ticks(up, 200))
     axes.set(xlim=(-0.5, len(across) - 0.5), ylim=(-0.6, len(up) - 0.5))

@@ -18,7 +18,7 @@ def budget_values(model: Model, curves: list[BudgetCurve]) -> Figure:
         totals = np.round(np.array(bounds) / model.reward_scale, 8) * model.reward_scale * model.arms
         style = {"markerfacecolor": "none"} if number else {}
         lines += axes.plot(100 * np.array(shares), totals, **canvas.line_style(number), **style)
-    axes.set(xlabel="limit, against the present one", ylabel=f"{terms(model).noun} {period(model)}")
+    axes.set(xlabel="limit, as a share of the present one", ylabel=f"{terms(model).noun} {period(model)}")
     axes.grid(axis="y")
     canvas.number_ticks(axes.xaxis, suffix="%")
     canvas.number_ticks(axes.yaxis)

@@ -22,8 +22,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from wcmdp_dsl.errors import printable
 
 WIDTH = 3.9
-INK, MUTED, FAINT = "#1c2530", "#5b6673", "#e4e8ed"
+INK, MUTED, RULE, FAINT = "#1c2530", "#5b6673", "#aab3bd", "#e4e8ed"
 ACCENT, WARM = "#004488", "#bb5566"
+DASHED: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 2.5)), "linewidth": 1.1}
+"""For what cannot be passed: a limit, or the bound."""
 
 FILLS = ("#d5dce4", ACCENT, "#eecc66", "#994455", "#6699cc", "#997700", "#ee99aa")
 """A pale grey, then Paul Tol's medium-contrast scheme: apart for colour-blind eyes, and in grey."""
@@ -36,7 +38,7 @@ _STYLE = {
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,  # A user's label may hold dollar signs.
-    "axes.edgecolor": "#aab3bd",
+    "axes.edgecolor": RULE,
     "axes.labelcolor": MUTED,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -46,7 +48,7 @@ _STYLE = {
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
     "grid.color": FAINT,
-    "xtick.color": "#aab3bd",
+    "xtick.color": RULE,
     "xtick.labelcolor": MUTED,
     "ytick.labelcolor": MUTED,
     "ytick.left": False,

@@ -29,7 +29,7 @@ def _triangle(axes: Axes, batch: ArmBatch) -> None:
         for state in range(3):
             ends = np.roll([[level, 1 - level, 0], [level, 0, 1 - level]], state, axis=1)
             axes.plot(*(ends @ _CORNERS).T, color=canvas.FAINT, linewidth=0.7)
-    axes.plot(*_CORNERS[[0, 1, 2, 0]].T, color="#aab3bd", linewidth=0.9)
+    axes.plot(*_CORNERS[[0, 1, 2, 0]].T, color=canvas.RULE, linewidth=0.9)
     for state, (side, rise) in enumerate((("left", -0.07), ("right", -0.07), ("center", 0.03))):
         x, y = _CORNERS[state]
         axes.text(x, y + rise, canvas.label(batch.describe_state(state), 22), ha=side)

@@ -8,12 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wcmdp_dsl.api.simulating import Comparison
-from wcmdp_dsl.model import Model
+from wcmdp_dsl.model import FloatArray, Model
 from wcmdp_dsl.report.plots import canvas
 from wcmdp_dsl.report.wording import period, terms
 from wcmdp_dsl.simulation import Result
 
-_BOUND = {"color": canvas.INK, "linestyle": (0, (4, 2.5)), "linewidth": 1.1}
 _LOG_SPREAD = 20
 
 
@@ -26,8 +25,8 @@ def ranking(comparison: Comparison, arms: int = 1, marked: Result | None = None,
         colour = canvas.ACCENT if marked in (None, result) else "#7d8894"
         spread = arms * (result.ci95 or 0.0)
         axes.errorbar(arms * result.mean, row, xerr=spread, fmt="o", color=colour, capsize=3, markersize=5.5)
-    bound = axes.axvline(arms * comparison.bound, **_BOUND)
-    axes.set_yticks(range(len(results)), [canvas.label(name, 26) for name in _names(results)])
+    bound = axes.axvline(arms * comparison.bound, **canvas.DASHED)
+    axes.set_yticks(range(len(results)), [canvas.label(name, 26) for name in short_names(results)])
     axes.set(ylim=(len(results) - 0.5, -0.5), xlabel=_value_label(model, per_arm=arms == 1))
     axes.grid(axis="y")
     canvas.number_ticks(axes.xaxis, 4)
@@ -43,7 +42,7 @@ def sweep(name: str, values: Sequence[str], comparisons: Sequence[Comparison], w
     positions, ordered = positions[order], [comparisons[at] for at in order]
     by_policy = [{result.policy: result for result in comparison.results} for comparison in ordered]
     policies = list(dict.fromkeys(policy for results in by_policy for policy in results))
-    lines = axes.plot(positions, [comparison.bound for comparison in ordered], marker="_", **_BOUND)
+    lines = axes.plot(positions, [comparison.bound for comparison in ordered], marker="_", **canvas.DASHED)
     for number, policy in enumerate(policies):
         results = [at_value.get(policy) for at_value in by_policy]
         means = [result.mean if result else math.nan for result in results]
@@ -66,12 +65,14 @@ def gap_by_size(model: Model, results: Mapping[int, Result]) -> Figure:
     spreads = np.array([result.ci95 or 0.0 for result in results.values()]) / units
     figure, axes = canvas.new_plot()
     sizes = list(results)
-    axes.axhline(0, **_BOUND)
+    axes.axhline(0, **canvas.DASHED)
     axes.errorbar(sizes, gaps, np.where(spreads > 1e-9, spreads, 0.0), capsize=3, **canvas.line_style(0))
     own = axes.plot(model.arms, gaps[sizes.index(model.arms)], "o", ms=12, mfc="none", color=canvas.WARM)
     canvas.log_ticks(axes, sizes)
-    axes.set(xlabel="arms", ylabel="share of the bound" if relative else f"per arm {period(model)}")
+    axes.set(xlabel="arms", ylabel="gap, as a share of the bound" if relative else "gap per arm")
     axes.margins(x=0.08, y=0.1)
+    if relative:  # A gap that is all noise should look small.
+        axes.set_ylim(top=max(axes.get_ylim()[1], 1.0))
     axes.grid(axis="y")
     canvas.number_ticks(axes.yaxis, suffix="%" if relative else "")
     canvas.add_legend(figure, own, ["this model"])
@@ -82,7 +83,7 @@ def best_first(comparison: Comparison) -> list[Result]:
     return sorted(comparison.results, key=lambda result: -comparison.model.objective.sign * result.mean)
 
 
-def _names(results: Sequence[Result]) -> list[str]:
+def short_names(results: Sequence[Result]) -> list[str]:
     """Without their options, unless it takes those to tell them apart."""
     short = [result.policy.partition("(")[0] for result in results]
     return [name if short.count(name) == 1 else r.policy for name, r in zip(short, results, strict=True)]
@@ -96,13 +97,13 @@ def _bound_label(model: Model) -> str:
     return f"the bound: no policy {terms(model).verb}s {terms(model).better}"
 
 
-def _place_values(axes: Axes, values: Sequence[str]) -> np.ndarray:
+def _place_values(axes: Axes, values: Sequence[str]) -> FloatArray:
     """Numbers go on a scale, logarithmic if they are far apart. Other values are evenly spaced."""
     try:
         numbers = np.array([float(value) for value in values])
     except ValueError:
         axes.set_xticks(range(len(values)), [canvas.label(value, 60 // len(values) + 4) for value in values])
-        return np.arange(len(values))
+        return np.arange(len(values), dtype=np.float64)
     if 0 < _LOG_SPREAD * numbers.min() <= numbers.max():
         canvas.log_ticks(axes, numbers.tolist())
     else:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from wcmdp_dsl.model import FloatArray, Model
 from wcmdp_dsl.report.plots import canvas
@@ -11,23 +12,29 @@ from wcmdp_dsl.report.plots.actions import ActionKey, span, variable_values
 from wcmdp_dsl.report.trace import Trace
 
 _MOST_BANDS = 8
-_LIMIT = {"color": canvas.INK, "linestyle": (0, (4, 2.5)), "linewidth": 1.1}
 
 
 def population(model: Model, trace: Trace, batch: int, variable: int) -> Figure:
     """A batch's arms by the value of one state variable. Neighbouring values share a band if there are many."""
     values, positions = variable_values(model.batches[batch], variable)
+    counts = trace.states[batch]
+    if len(values) > _MOST_BANDS:  # The bands are spent on the range that the run reached.
+        reached = positions[counts.any(axis=0)]
+        values = values[reached.min() : reached.max() + 1]
+        positions = np.clip(positions, reached.min(), reached.max()) - reached.min()
     width = -(-len(values) // _MOST_BANDS)
     names = [span(values[first : first + width]) for first in range(0, len(values), width)]
-    counts = trace.states[batch] @ np.eye(len(names))[positions // width]
-    return _bands(model, trace, counts, canvas.ordered_fills(len(names)), names)
+    banded = counts @ np.eye(len(names))[positions // width]
+    return _bands(model, trace, banded, canvas.ordered_fills(len(names)), names)
 
 
 def actions_over_time(model: Model, trace: Trace, key: ActionKey) -> Figure:
     actions = tuple(action for batch in model.batches for action in batch.actions)
     counts = np.concatenate(trace.actions, axis=1)
     names = tuple(dict.fromkeys(actions))
-    return _bands(model, trace, *key.merged(names, counts @ np.equal.outer(actions, names)))
+    counts, fills, labels = key.merged(names, counts @ np.equal.outer(actions, names))
+    # The first action is usually to do nothing. On top, it leaves the axis to the others.
+    return _bands(model, trace, np.roll(counts, -1, axis=1), fills[1:] + fills[:1], labels[1:] + labels[:1])
 
 
 def budget_use(model: Model, trace: Trace, budgets: list[int]) -> Figure:
@@ -38,12 +45,12 @@ def budget_use(model: Model, trace: Trace, budgets: list[int]) -> Figure:
     for axes, budget in zip(strips, budgets, strict=True):
         axes.stairs(trace.use[:, budget], edges, fill=True, color=canvas.FILLS[4])
         for _, limits in model.budgets.sides(budget):
-            axes.stairs(limits[steps], edges, baseline=None, **_LIMIT)
+            axes.stairs(limits[steps], edges, baseline=None, **canvas.DASHED)
         axes.set_title(canvas.label(model.budgets.names[budget], 40))
         axes.margins(y=0.12)
-        canvas.number_ticks(axes.yaxis, 3 if len(budgets) > 2 else 5, whole=model.largest_uses[budget] >= 1)
+        canvas.number_ticks(axes.yaxis, 3 if len(budgets) > 1 else 5, whole=model.largest_uses[budget] >= 1)
     _time_axis(model, strips[-1], edges)
-    handles = [canvas.Patch(facecolor=canvas.FILLS[4]), Line2D([], [], **_LIMIT)]
+    handles = [Patch(facecolor=canvas.FILLS[4]), Line2D([], [], **canvas.DASHED)]
     canvas.add_legend(figure, handles, ["used", "limit"])
     return figure
 
