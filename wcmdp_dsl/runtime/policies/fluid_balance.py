@@ -1,8 +1,8 @@
 """The fluid-balance policy (Zhang and Frazier, Algorithm 1).
 
-In each cell, the arms on each action but the idle one may differ from the plan by no more than the cell's
-own count does. Within those bounds, priorities decide. So some arms are *tied* to each action, and a
-priority policy hands what is left of the budgets to the others.
+In each cell, the number of active arms may differ from the plan by no more than the cell's own count does,
+and no active action falls short of the plan by more than that. Within those bounds, priorities decide. So
+some arms are *tied* to each action, and a priority policy hands what is left of the budgets to the others.
 """
 
 from dataclasses import replace

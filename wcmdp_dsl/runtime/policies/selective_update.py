@@ -15,6 +15,7 @@ from wcmdp_dsl.runtime.mixes import planned_counts
 from wcmdp_dsl.runtime.policies.lp_update import LpUpdate
 from wcmdp_dsl.runtime.policies.receding import RecedingHorizon
 from wcmdp_dsl.runtime.recipe import Recipe
+from wcmdp_dsl.runtime.rounding import can_idle
 
 _NEGLIGIBLE = 1e-9
 """As a share of all arms."""
@@ -34,6 +35,9 @@ class SelectiveUpdate(LpUpdate):
         self._plans = _WholePlans(
             model, self.closing, self.horizon, self.solver, recipe.tables.get("typical")
         )
+        if self.rounding == "auto" and can_idle(model):
+            # `auto` would spend leftovers outside the plan, and a single stray arm forces the next solve.
+            self.rounding = "water_filling"
 
     @property
     def remembers(self) -> bool:
