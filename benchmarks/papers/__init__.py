@@ -1,0 +1,1 @@
+"""The experiments of the five papers, as the tables of docs/papers.md."""
