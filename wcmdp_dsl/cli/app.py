@@ -51,11 +51,12 @@ def _application(debug: bool) -> typer.Typer:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     application.callback(epilog="New here? Try 'rmabc examples', then 'rmabc solve taxi'.")(_rmabc)
     for name in COMMANDS:
-        application.command(name)(_guarded(import_module(f"wcmdp_dsl.cli.commands.{name}").command, debug))
+        command = import_module(f"wcmdp_dsl.cli.commands.{name}").command
+        application.command(name, short_help=command.__doc__.partition("\n")[0])(_guarded(command, debug))
     return application
 
 

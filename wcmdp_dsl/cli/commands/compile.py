@@ -11,6 +11,7 @@ import typer
 from wcmdp_dsl.cli.options import Definitions, ModelName, Solver, Strict, load_model
 from wcmdp_dsl.cli.output import print_facts, print_heading
 from wcmdp_dsl.cli.wording import describe_bound
+from wcmdp_dsl.errors import listing, printable
 from wcmdp_dsl.tabular import show
 
 if TYPE_CHECKING:
@@ -33,9 +34,13 @@ def command(
 ) -> None:
     """Write a controller that turns states into actions within the budgets."""
     from wcmdp_dsl.api.compiling import compile
+    from wcmdp_dsl.runtime.rosters import RosterReader
+    from wcmdp_dsl.runtime.storage.replacing import check_replaceable
 
     directory = output or Path(f"{Path(model).stem}_controller")
-    controller = compile(load_model(model, definitions, strict), policy, solver)
+    loaded = load_model(model, definitions, strict)
+    check_replaceable(directory)
+    controller = compile(loaded, policy, solver)
     controller.save(directory)
     recipe = controller.recipe
     facts = {"bound": describe_bound(controller.model, recipe.certificate.bound)}
@@ -45,7 +50,9 @@ def command(
     facts["solver"] = f"{recipe.solver or 'none'}: {recipe.solver_reason}"
     print_heading(controller.model.caption())
     print_facts(facts)
+    columns = printable(listing(RosterReader(loaded).columns))
     print(f"\nWrote {directory}. To decide:\n  {_example_call(controller, directory)}")
+    print(f"where states.csv has a row for each arm, and the columns {columns}.")
 
 
 def _describe_value(certificate: Certificate) -> str:

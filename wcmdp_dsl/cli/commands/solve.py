@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from wcmdp_dsl.cli.options import AsJson, Definitions, ModelName, Solver, Strict, load_model
-from wcmdp_dsl.cli.output import print_facts, print_heading, print_json, print_table
+from wcmdp_dsl.cli.output import Figure, print_facts, print_heading, print_json, print_table
 from wcmdp_dsl.cli.wording import describe_bound
 from wcmdp_dsl.tabular import Row, show
 
@@ -38,7 +39,8 @@ def command(
         print_table(_budget_rows(solution))
     stationary = loaded.objective.criterion == "average"
     print_heading(f"\nThe plan: arms that take each action, {'by state' if stationary else 'by step'}.")
-    print_table(_plan_rows(loaded, solution, "state" if stationary else "t"))
+    rows = _plan_rows(loaded, solution, "state" if stationary else "t")
+    print_table(rows if stationary else _without_repeats(rows))
 
 
 def _document(model: Model, solution: Solution) -> dict[str, object]:
@@ -86,3 +88,12 @@ def _plan_rows(model: Model, solution: Solution, key: str) -> list[Row]:
         row = rows.setdefault((entry["arm"], entry[key]), {"arm": entry["arm"], key: entry[key], **actions})
         row[f"{entry['action']} "] = (row[f"{entry['action']} "] or 0.0) + entry["arms"]
     return list(rows.values())
+
+
+def _without_repeats(rows: list[Row]) -> list[Row]:
+    """Consecutive steps that print alike become one row."""
+    merged = []
+    for _, alike in groupby(rows, lambda row: [show(row[key]) for key in row if key != "t"]):
+        first, *later = alike
+        merged.append(first | {"t": Figure(f"{first['t']}..{later[-1]['t']}")} if later else first)
+    return merged

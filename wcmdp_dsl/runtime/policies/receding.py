@@ -66,7 +66,8 @@ class RecedingHorizon:
         plan = open_planner(self._model, window, self._solver, self._likely_prices(window)).plan(population)
         prices = plan.prices / self._model.objective.discount ** np.arange(window.length)[:, None]
         prices[0] /= 1 + window.tie_break
-        return Guide(values_after(self._model, prices, window.terminal, step)[:1], prices[:1])
+        values = values_after(self._model, prices, window.terminal, step)[:1]
+        return Guide((values + window.tie_break * window.terminal) / (1 + window.tie_break), prices[:1])
 
     def reset(self) -> None:
         for planner in self._planners.values():
