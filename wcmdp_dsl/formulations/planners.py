@@ -54,7 +54,7 @@ class ProgramPlanner:
             # Warm solves restart from the first one. Fixing it here makes ties fall the same way in every
             # process, whatever was decided before.
             with suppress(SolverFailure):
-                self._held.solve(*form.row_ends(typical))
+                self._held.warm_up(*form.row_ends(typical))
 
     def plan(self, population: Population) -> Plan:
         return self._form.plan(self._solve(population, 0, duals=True))

@@ -21,6 +21,11 @@ class HeldProgram:
         with solver_errors(solver):
             self._session = open_session(program, solver.name, solver.options)
 
+    def warm_up(self, row_lower: FloatArray, row_upper: FloatArray) -> None:
+        """Make every later solve start from the answer for these ends."""
+        with solver_errors(self._solver):
+            self._session.warm_up(row_lower, row_upper)
+
     def solve(
         self, row_lower: FloatArray | None = None, row_upper: FloatArray | None = None, duals: bool = True
     ) -> Solution:

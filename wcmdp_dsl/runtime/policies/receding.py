@@ -100,11 +100,12 @@ class RecedingHorizon:
         return self._planners[first, length]
 
     def _open(self, window: Window) -> WindowPlanner:
-        if self._whole:
-            return ProgramPlanner(HorizonProgram(self._model, window, whole_first_step=True), self._solver)
         typical = (
             None if self._typical is None else Population.from_counts(at_step(self._typical, window.first))
         )
+        if self._whole:
+            form = HorizonProgram(self._model, window, whole_first_step=True)
+            return ProgramPlanner(form, self._solver, typical)
         return open_planner(self._model, window, self._solver, self._likely_prices(window), typical)
 
     def _likely_prices(self, window: Window) -> FloatArray:
