@@ -7,8 +7,18 @@ that are close to a tie into a small linear program (`master`), until one more p
 Importing this package imports numba.
 """
 
+from wcmdp_backends.decomposition.kernels.keeping import announcing
 from wcmdp_backends.decomposition.problem import Answer, Infeasible, Settings, System
 from wcmdp_backends.decomposition.solver import WindowSolver, solve_stationary
 from wcmdp_backends.decomposition.tables import Arms
 
-__all__ = ["Answer", "Arms", "Infeasible", "Settings", "System", "WindowSolver", "solve_stationary"]
+__all__ = [
+    "Answer",
+    "Arms",
+    "Infeasible",
+    "Settings",
+    "System",
+    "WindowSolver",
+    "announcing",
+    "solve_stationary",
+]

@@ -13,9 +13,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from wcmdp_backends.decomposition import newton
 from wcmdp_backends.decomposition.master import Columns, Master
 from wcmdp_backends.decomposition.newton import Estimate
-from wcmdp_backends.decomposition import newton
 from wcmdp_backends.decomposition.pricing import Pricer, Response, evenly
 from wcmdp_backends.decomposition.problem import Answer, Clock
 from wcmdp_backends.decomposition.ranges import Ranges
@@ -44,6 +44,20 @@ class Restriction(ABC, Generic[P]):
         return self.pricer.respond(
             np.arange(self.pricer.class_count), *self.estimate, rounded=True, steps=steps
         )
+
+    def regrets(self, prices: FloatArray) -> FloatArray:
+        """(class,) What each class could gain at `prices` by leaving its key."""
+        if self.whole:
+            return np.empty(0)
+        regrets, pricer = np.zeros(self.pricer.class_count), self.pricer
+        doubtful = np.flatnonzero(self.keys.margins <= self._safe_margin(prices))
+        keys = self.keys if 4 * len(doubtful) > 3 * len(regrets) else self.keys.take(doubtful)
+        regrets[keys.classes] = pricer.respond(keys.classes, prices).values - pricer.net_rewards(keys, prices)
+        return regrets
+
+    def _safe_margin(self, prices: FloatArray) -> float:
+        """A key that led by more than this, in every state that it reaches, is certain to be best at `prices`."""
+        return np.inf
 
     @abstractmethod
     def admit(self, classes: IntArray, prices: FloatArray, width: float) -> bool:
@@ -105,7 +119,7 @@ def finish(
             added_use = _use_of(variables, chosen, centre.shape)
             added = float((variables.gains * chosen).sum() + (centre * added_use).sum())
             use, value = use + added_use, value + added
-            regrets.append(_regrets(part, prices))
+            regrets.append(part.regrets(prices))
             gap += 0.0 if part.whole else part.gap(regrets[-1], added - float((prices * added_use).sum()))
         # The box holds a price back if its budget is broken, or has a price and yet is not used up.
         broken, unspent = ranges.excess(use) != 0, np.abs(prices * ranges.pressure(prices, use))
@@ -150,13 +164,6 @@ def _admit_regretful(
                 classes = classes[np.argpartition(-regret[classes], int(quota))[: int(quota)]]
             grew |= part.admit(classes, prices, width)
     return grew
-
-
-def _regrets(part: Restriction[Pricer], prices: FloatArray) -> FloatArray:
-    """(class,) What each class could gain at `prices` by leaving its key."""
-    if part.whole:
-        return np.empty(0)
-    return part.pricer.respond(part.keys.classes, prices).values - part.pricer.net_rewards(part.keys, prices)
 
 
 def _use_of(columns: Columns, values: FloatArray, shape: tuple[int, ...]) -> FloatArray:

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wcmdp_backends.decomposition.kernels.blocks import USE, Query, Report
+from wcmdp_backends.decomposition.kernels.blocks import USE, Loaded, Query, Report
 from wcmdp_backends.decomposition.kernels.lanes import LANES
 from wcmdp_backends.decomposition.kernels.switches import Switches
 from wcmdp_backends.decomposition.tables import Tables, as_table
+from wcmdp_backends.decomposition.threads import share_out
 from wcmdp_backends.program import FloatArray, IntArray, Matrix
 
 # About a third of a millisecond: less is not worth starting a thread for.
 _WORK_FOR_A_THREAD = 1_000_000
+_GOLDEN = 0.618033988749895
 
 
 class Response(NamedTuple):
@@ -38,10 +38,11 @@ class Response(NamedTuple):
     policy: FloatArray
 
     def take(self, members: IntArray) -> Response:
+        """Some classes' totals, without their occupancy and policy."""
         return Response(
             *(array[members] for array in self[:5]),
-            self.use[..., members],
-            *(a[:, members] for a in self[6:]),
+            self.use.take(members, axis=2),
+            *(array[:0] for array in self[6:]),
         )
 
 
@@ -66,6 +67,7 @@ class Pricer(ABC):
         """(step,)"""
         self.threads = threads
         self._start = as_table(start[None], np.float64)
+        self._rooms: dict[int, tuple[Loaded, Any]] = {}
 
     @property
     def class_count(self) -> int:
@@ -90,16 +92,13 @@ class Pricer(ABC):
         report = Report(totals, *(array.reshape(len(array), count, moves) for array in (occupancy, policy)))
         query = Query(classes, self._start, prices, width, rounded)
         shares = min(self.threads, blocks, count * self._work // _WORK_FOR_A_THREAD)
-        if shares <= 1:
-            self._fill(query, report, 0, blocks)
-        else:
-            own, *others = pairwise(blocks * share // shares for share in range(shares + 1))
-            # Threads of our own, because numba's default pool aborts when two threads use it at once.
-            with ThreadPoolExecutor(len(others)) as pool:
-                pending = [pool.submit(self._fill, query, report, *span) for span in others]
-                self._fill(query, report, *own)
-                for work in pending:
-                    work.result()
+
+        def fill(thread: int, first: int, end: int) -> None:
+            if thread not in self._rooms:
+                self._rooms[thread] = Loaded.room_for(arms), self._new_room()
+            self._fill(query, report, *self._rooms[thread], first, end)
+
+        share_out(fill, blocks, shares)
         rows = totals.reshape(len(totals), blocks * LANES)[:, :count]
         use = rows[USE:].reshape(len(prices), arms.slots, count)
         return Response(classes, *rows[:USE], use, occupancy, policy)  # type: ignore[call-arg]
@@ -139,7 +138,11 @@ class Pricer(ABC):
         """Roughly the multiplications that one class takes."""
 
     @abstractmethod
-    def _fill(self, query: Query, report: Report, first: int, end: int) -> None:
+    def _new_room(self) -> Any:
+        """Blocks for one thread's kernel to work in."""
+
+    @abstractmethod
+    def _fill(self, query: Query, report: Report, loaded: Loaded, room: Any, first: int, end: int) -> None:
         """Run the kernel on some blocks."""
 
     @abstractmethod
@@ -152,9 +155,8 @@ def evenly(items: IntArray, count: float) -> IntArray:
     if len(items) <= count:
         return items
     places = np.arange(int(count) + 1)
-    return items[
-        np.unique(((places + places * 0.618033988749895 % 1) * (len(items) / len(places))).astype(np.int64))
-    ]
+    chosen = ((places + places * _GOLDEN % 1) * (len(items) / len(places))).astype(np.int64)
+    return items[chosen[np.append(True, chosen[1:] > chosen[:-1])]]
 
 
 def side_by_side(matrices: Sequence[Matrix]) -> Matrix:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -14,6 +13,7 @@ from wcmdp_backends.decomposition.problem import Answer, Clock, Infeasible, Sett
 from wcmdp_backends.decomposition.search import Search, Task
 from wcmdp_backends.decomposition.stationary import StationaryPricer, StationaryRestriction
 from wcmdp_backends.decomposition.tables import Tables, as_table, reward_table
+from wcmdp_backends.decomposition.threads import core_count
 from wcmdp_backends.decomposition.window import WindowPricer, WindowRestriction
 from wcmdp_backends.program import FloatArray
 
@@ -38,7 +38,10 @@ def solve_stationary(
 
     With γ = 1, only each class's number of arms matters. Raises `Infeasible` or `SolverError`.
     """
-    batches, threads = [Tables.of(arms, system.units) for arms in system.batches], _thread_count(settings)
+    batches, threads = (
+        [Tables.of(arms, system.units) for arms in system.batches],
+        settings.threads or core_count(),
+    )
     pairs = zip(batches, starts, strict=True)
     pricers = [StationaryPricer(arms, start, discount, system.reward_scale, threads) for arms, start in pairs]
     task = _StationaryTask(pricers, *_limits(system, 0, 1), system.reward_scale, system.reward_scale)
@@ -92,7 +95,7 @@ class WindowSolver:
 
         `prices` (step, budget), for the steps that remain, only speed it up. Raises `Infeasible` or `SolverError`.
         """
-        steps, threads = self._steps[skip:], _thread_count(self._settings)
+        steps, threads = self._steps[skip:], self._settings.threads or core_count()
         pricers = []
         for batch, start in enumerate(starts):
             arms = self._batches[batch].from_step(steps.start)
@@ -157,8 +160,3 @@ def _solve(system: System, search: Search, task: Task, prices: FloatArray | None
 def _limits(system: System, first: int, length: int) -> tuple[FloatArray, FloatArray]:
     rows = np.minimum(np.arange(first, first + length), len(system.lower) - 1)
     return system.lower[rows] / system.units, system.upper[rows] / system.units
-
-
-def _thread_count(settings: Settings) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return settings.threads or cores or 1

@@ -47,12 +47,13 @@ class StationaryPricer(Pricer):
             5 * arms.states * (2 * arms.actions * (arms.outcomes + 3) + arms.states * (arms.states // 3 + 3))
         )
 
-    def _fill(self, query: Query, report: Report, first: int, end: int) -> None:
+    def _new_room(self) -> Room:
+        return Room.room_for(self.arms)
+
+    def _fill(self, query: Query, report: Report, loaded: Loaded, room: Room, first: int, end: int) -> None:
         tolerance = 1e-13 * (self._reward_scale + float(np.abs(query.prices).max(initial=0.0)))
         rule = (1 - self.discount or RARE_RESTART, tolerance)
-        respond_for_ever(
-            self.arms, rule, query, report, Loaded.room_for(self.arms), Room.room_for(self.arms), first, end
-        )
+        respond_for_ever(self.arms, rule, query, report, loaded, room, first, end)
 
     def _effects(self, mixed: Response, switches: Switches, prices: FloatArray) -> tuple[Matrix, FloatArray]:
         (count, actions, states), slots = mixed.policy.shape[1:], self.arms.slots

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.program import BoolArray, FloatArray, IntArray
 
 FORBIDDEN = -1e200
@@ -31,6 +32,7 @@ class Arms(NamedTuple):
     """Pairs of an amount, and the budget that it is drawn from."""
 
 
+@record
 class Tables(NamedTuple):
     """`Arms`, with every array (step, class, entry), C-ordered and read-only, so that one kernel fits all.
 
@@ -44,6 +46,8 @@ class Tables(NamedTuple):
     slots: int
     is_dense: bool
     """Whether each outcome is the state of the same number."""
+    swing: float
+    """The most by which two moves can differ in their amounts, summed over the slots."""
     probabilities: FloatArray
     """The entry is (move, outcome)."""
     targets: IntArray
@@ -68,6 +72,7 @@ class Tables(NamedTuple):
             outcomes,
             budgets.shape[2],
             arms.targets is None,
+            float(np.ptp(amounts, axis=(0, 1, 3, 4)).sum()),
             as_table(arms.probabilities, np.float64),
             as_table(targets, np.int64),
             reward_table(arms.rewards, arms.allowed, actions, states),

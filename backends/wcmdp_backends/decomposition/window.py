@@ -40,9 +40,11 @@ class WindowPricer(Pricer):
     def _work(self) -> int:
         return 2 * len(self.weights) * self.arms.actions * self.arms.states * (self.arms.outcomes + 3)
 
-    def _fill(self, query: Query, report: Report, first: int, end: int) -> None:
-        rooms = Loaded.room_for(self.arms), Room.room_for(self.arms, len(self.weights))
-        respond_over_window(self.arms, self.span, query, report, *rooms, first, end)
+    def _new_room(self) -> Room:
+        return Room.room_for(self.arms, len(self.weights))
+
+    def _fill(self, query: Query, report: Report, loaded: Loaded, room: Room, first: int, end: int) -> None:
+        respond_over_window(self.arms, self.span, query, report, loaded, room, first, end)
 
     def _effects(self, mixed: Response, switches: Switches, prices: FloatArray) -> tuple[Matrix, FloatArray]:
         return self.follow(Course(mixed.classes, mixed.policy, _NO_ROWS, prices), switches, _SLIGHT)
@@ -64,6 +66,13 @@ class WindowRestriction(Restriction[WindowPricer]):
             self.members = self.keys.classes
             rewards = np.stack([rows_of(arms.rewards, self.members, step) for step in range(length)])
             self._opened = (rewards != FORBIDDEN).reshape(length, -1, arms.actions, arms.states)
+
+    def _safe_margin(self, prices: FloatArray) -> float:
+        # An arm that first departs from its key at some step loses the margin there, at the old prices. The
+        # change of prices gives back at most its own size times the swing in use, at that step and each after.
+        changes = np.abs(prices - self.estimate.prices).max(axis=1, initial=0.0)
+        regained = self.pricer.arms.swing * np.cumsum(changes[::-1])[::-1] / self.pricer.weights
+        return max(self.estimate.width, float(regained.max()))
 
     def admit(self, classes: IntArray, prices: FloatArray, width: float) -> bool:
         members = np.union1d(self.members, classes)

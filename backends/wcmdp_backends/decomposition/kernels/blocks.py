@@ -14,18 +14,22 @@ import numpy as np
 from wcmdp_backends.decomposition.kernels.compiling import part, snippet
 from wcmdp_backends.decomposition.kernels.lanes import (
     LANES,
+    ROWS_AT_ONCE,
     Lanes,
     fraction,
     gather,
+    gather_rows,
     if_positive,
     larger,
     load,
     new_blocks,
+    prefetch,
     scatter,
     smaller,
     spread,
     store,
 )
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray, IntArray
 
@@ -33,8 +37,10 @@ VALUE, REWARD, MARGIN, TIES, USE = range(5)
 """The rows of `Report.totals`. From `USE` on there is one for each (step, slot)."""
 
 _NO_RIVAL = 1e300
+_NUMBERS_IN_A_LINE = 8
 
 
+@record
 class Query(NamedTuple):
     classes: IntArray
     start: FloatArray
@@ -47,6 +53,7 @@ class Query(NamedTuple):
     """Whether each mixture is then replaced by one of its actions, drawn without bias."""
 
 
+@record
 class Report(NamedTuple):
     totals: FloatArray
     """(row, block, lane)"""
@@ -56,10 +63,13 @@ class Report(NamedTuple):
     """(step, class, move) likewise."""
 
 
+@record
 class Loaded(NamedTuple):
     """Sixteen classes at one step. Arrays are blocks."""
 
     classes: IntArray
+    upcoming: IntArray
+    """The next sixteen, whose numbers are asked of the memory ahead of time."""
     places: IntArray
     """Room for the places of a `gather`."""
     budgets: IntArray
@@ -76,44 +86,50 @@ class Loaded(NamedTuple):
     @classmethod
     def room_for(cls, arms: Tables) -> Loaded:
         moves, entries = arms.actions * arms.states, arms.probabilities.shape[2]
-        whole = np.empty((2 + arms.slots + entries * (arms.targets.shape[1] > 1), LANES), dtype=np.int64)
+        whole = np.empty((3 + arms.slots + entries * (arms.targets.shape[1] > 1), LANES), dtype=np.int64)
         numbers = new_blocks(entries, moves, arms.slots * moves, arms.slots, arms.actions)
-        return cls(whole[0], whole[1], whole[2 : 2 + arms.slots], whole[2 + arms.slots :], *numbers)
+        return cls(whole[0], whole[1], whole[2], whole[3 : 3 + arms.slots], whole[3 + arms.slots :], *numbers)
 
 
 @part
-def fill(block: FloatArray, table: FloatArray, step: int, classes: IntArray, places: IntArray) -> None:
+def fill(block: FloatArray, table: FloatArray, step: int, loaded: Loaded) -> None:
     steps, rows, entries = table.shape
+    step = min(step, steps - 1)
     if rows == 1:
         for entry in range(entries):
-            store(block, entry, spread(table[min(step, steps - 1), 0, entry]))
+            store(block, entry, spread(table[step, 0, entry]))
         return
     for lane in range(LANES):
-        places[lane] = (min(step, steps - 1) * rows + classes[lane]) * entries
-    for entry in range(entries):
-        store(block, entry, gather(table, places, entry))
+        loaded.places[lane] = (step * rows + loaded.classes[lane]) * entries
+        upcoming = (step * rows + loaded.upcoming[lane]) * entries
+        for entry in range(0, entries, _NUMBERS_IN_A_LINE):
+            prefetch(table, upcoming + entry)
+    together = entries - entries % ROWS_AT_ONCE
+    for entry in range(0, together, ROWS_AT_ONCE):
+        gather_rows(block, table, loaded.places, entry)
+    for entry in range(together, entries):
+        store(block, entry, gather(table, loaded.places, entry))
 
 
 @part
 def load_classes(loaded: Loaded, arms: Tables, classes: IntArray, number: int) -> None:
     """Turn to the block `number` of `classes`. The last class fills any spare lanes."""
     for lane in range(LANES):
-        loaded.classes[lane] = classes[min(number * LANES + lane, len(classes) - 1)]
+        own = loaded.classes[lane] = classes[min(number * LANES + lane, len(classes) - 1)]
+        loaded.upcoming[lane] = classes[min((number + 1) * LANES + lane, len(classes) - 1)]
         for slot in range(arms.slots):
-            loaded.budgets[slot, lane] = arms.budgets[
-                0, min(loaded.classes[lane], arms.budgets.shape[1] - 1), slot
-            ]
+            loaded.budgets[slot, lane] = arms.budgets[0, min(own, arms.budgets.shape[1] - 1), slot]
 
 
 @part
 def load_step(loaded: Loaded, arms: Tables, step: int, is_first: bool) -> None:
     """Load what depends on the step, and everything else too if it `is_first` for these classes."""
     if is_first or len(arms.probabilities) > 1:
-        fill(loaded.probabilities, arms.probabilities, step, loaded.classes, loaded.places)
+        fill(loaded.probabilities, arms.probabilities, step, loaded)
     if is_first or len(arms.rewards) > 1:
-        fill(loaded.rewards, arms.rewards, step, loaded.classes, loaded.places)
+        fill(loaded.rewards, arms.rewards, step, loaded)
     if is_first or len(arms.amounts) > 1:
-        fill(loaded.amounts, arms.amounts, step, loaded.classes, loaded.places)
+        fill(loaded.amounts, arms.amounts, step, loaded)
     if is_first or len(arms.targets) > 1:
         row = min(step, len(arms.targets) - 1)
         for entry in range(len(loaded.targets)):

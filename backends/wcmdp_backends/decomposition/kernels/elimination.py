@@ -9,10 +9,12 @@ from typing import NamedTuple
 from wcmdp_backends.decomposition.kernels.blocks import Loaded, send
 from wcmdp_backends.decomposition.kernels.compiling import part, snippet
 from wcmdp_backends.decomposition.kernels.lanes import Lanes, any_positive, larger, load, spread, store
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray
 
 
+@record
 class Chain(NamedTuple):
     """Blocks that hold the factors."""
 

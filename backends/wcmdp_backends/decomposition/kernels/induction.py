@@ -26,7 +26,7 @@ from wcmdp_backends.decomposition.kernels.blocks import (
     report_use,
     send,
 )
-from wcmdp_backends.decomposition.kernels.compiling import kernel, part
+from wcmdp_backends.decomposition.kernels.compiling import kernel, part, snippet
 from wcmdp_backends.decomposition.kernels.lanes import (
     if_positive,
     load,
@@ -35,10 +35,12 @@ from wcmdp_backends.decomposition.kernels.lanes import (
     spread,
     store,
 )
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray
 
 
+@record
 class Span(NamedTuple):
     """What a window adds to the arms."""
 
@@ -50,6 +52,7 @@ class Span(NamedTuple):
     """A table (1, class, state) of rewards for the state after the last step."""
 
 
+@record
 class Room(NamedTuple):
     """Blocks to work in."""
 
@@ -78,9 +81,9 @@ def respond_over_window(
     last = len(query.prices) - 1
     for number in range(first, end):
         load_classes(loaded, arms, query.classes, number)
-        fill(room.opening, span.opening, 0, loaded.classes, loaded.places)
-        fill(room.terminal, span.terminal, 0, loaded.classes, loaded.places)
-        fill(room.arms_now, query.start, 0, loaded.classes, loaded.places)
+        fill(room.opening, span.opening, 0, loaded)
+        fill(room.terminal, span.terminal, 0, loaded)
+        fill(room.arms_now, query.start, 0, loaded)
         for state in range(arms.states):
             store(room.values, state, span.weights[last + 1] * load(room.terminal, state))
         for step in range(last, -1, -1):
@@ -133,10 +136,19 @@ def _run_forward(
         report_use(report.totals, number, step, loaded, room.occupancy)
         report_moves(report.occupancy, number, step, room.occupancy, 0)
         report_moves(report.policy, number, step, room.policy, step * moves)
-        for state in range(states):
-            store(room.arms_now, state, spread(0.0))
-        for move in range(moves):
-            send(arms, loaded, step, move, load(room.occupancy, move), room.arms_now, 0)
+        _move_on(arms, loaded, step, room.occupancy, room.arms_now)
     store(report.totals[REWARD], number, reward + span.weights[steps] * inner(room.arms_now, room.terminal))
     store(report.totals[MARGIN], number, least_margin)
     store(report.totals[TIES], number, ties)
+
+
+@snippet
+def _move_on(arms: Tables, loaded: Loaded, step: int, occupancy: FloatArray, arrived: FloatArray) -> None:
+    for state in range(arms.states):
+        total = spread(0.0)
+        # Summing by target spares dense arms a store for each outcome.
+        for move in range(len(occupancy) if arms.is_dense else 0):
+            total = total + load(occupancy, move) * load(loaded.probabilities, move * arms.states + state)
+        store(arrived, state, total)
+    for move in range(0 if arms.is_dense else len(occupancy)):
+        send(arms, loaded, step, move, load(occupancy, move), arrived, 0)

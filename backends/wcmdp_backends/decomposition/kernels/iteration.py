@@ -44,6 +44,7 @@ from wcmdp_backends.decomposition.kernels.lanes import (
     spread,
     store,
 )
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray
 
@@ -56,6 +57,7 @@ _BIAS_ERROR = 2e-14
 _SPARE_IMPROVEMENTS = 50
 
 
+@record
 class Room(NamedTuple):
     """Blocks to work in, with a row for each state or each move."""
 
@@ -94,7 +96,7 @@ def respond_for_ever(
         load_classes(loaded, arms, query.classes, number)
         load_step(loaded, arms, 0, True)
         load_prices(loaded, query.prices, 0)
-        fill(room.start, query.start, 0, loaded.classes, loaded.places)
+        fill(room.start, query.start, 0, loaded)
         gain = _optimise(arms, loaded, room, query.width, restart, tolerance)
         count = _place_start(room, restart)
         store(report.totals[VALUE], number, gain * count + restart * inner(room.start, room.bias))

@@ -19,7 +19,9 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from wcmdp_backends.program import FloatArray, IntArray
 
 LANES = 16
+ROWS_AT_ONCE = 4
 Lanes = FloatArray
+Emitter = Callable[..., Any]
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
@@ -41,19 +43,16 @@ def new_blocks(*lengths: int) -> list[FloatArray]:
     return [rows[end - length : end] for end, length in zip(accumulate(lengths), lengths, strict=True)]
 
 
-def _instructions(
-    function: Any, result: Any, *forms: tuple[Any, ...]
-) -> Callable[[Callable[..., Any]], None]:
+def _instructions(function: Any, result: Any, *forms: tuple[Any, ...]) -> Callable[[Emitter], Emitter]:
     """Have calls of `function` whose arguments fit one of `forms` compiled by `emit(builder, *arguments)`."""
 
     def fits(given: tuple[Any, ...]) -> bool:
         return any(len(form) == len(given) and all(map(isinstance, given, form)) for form in forms)
 
-    def register(emit: Callable[..., Any]) -> None:
-        def typer(first: Any, second: Any = None, third: Any = None) -> Any:
-            return (
-                result if fits(tuple(kind for kind in (first, second, third) if kind is not None)) else None
-            )
+    def register(emit: Emitter) -> Emitter:
+        def typer(first: Any, second: Any = None, third: Any = None, fourth: Any = None) -> Any:
+            given = tuple(kind for kind in (first, second, third, fourth) if kind is not None)
+            return result if fits(given) else None
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             # Loops here are short: unrolling them would only lengthen the compilation.
@@ -66,6 +65,7 @@ def _instructions(
         type_callable(function)(lambda context: typer)
         for form in forms:
             lower_builtin(function, *form)(lower)
+        return emit
 
     return register
 
@@ -90,6 +90,10 @@ def _row(builder: Any, block: Any, row: Any) -> Any:
 
 def _addresses(builder: Any, array: Any, places: Any) -> list[Any]:
     return [builder.gep(array, [builder.load(builder.gep(places, [_INDEX(lane)]))]) for lane in range(LANES)]
+
+
+def _pick(builder: Any, first: Any, second: Any, positions: range) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(positions))(list(positions)))
 
 
 def _choice(comparison: str) -> Callable[..., Any]:
@@ -137,6 +141,37 @@ def gather(array: FloatArray, places: IntArray, shift: int) -> Lanes:
 def _gather(builder: Any, array: Any, places: Any, shift: Any) -> Any:
     addresses = _addresses(builder, builder.gep(array, [shift]), places)
     return _vector(builder, [builder.load(address) for address in addresses])
+
+
+def gather_rows(rows: FloatArray, array: FloatArray, places: IntArray, shift: int) -> None:
+    for row in range(shift, shift + ROWS_AT_ONCE):
+        rows[row] = gather(array, places, row)
+
+
+@_instructions(gather_rows, types.none, (types.Array, types.Array, types.Array, types.Integer))
+def _gather_rows(builder: Any, rows: Any, array: Any, places: Any, shift: Any) -> None:
+    kind = ir.VectorType(ir.DoubleType(), ROWS_AT_ONCE).as_pointer()
+    addresses = _addresses(builder, builder.gep(array, [shift]), places)
+    runs = [builder.load(builder.bitcast(address, kind), align=8) for address in addresses]
+    while len(runs) > 1:
+        both = range(2 * runs[0].type.count)
+        runs = [_pick(builder, *pair, both) for pair in zip(runs[::2], runs[1::2], strict=True)]
+    for row in range(ROWS_AT_ONCE):
+        lanes = _pick(builder, runs[0], runs[0], range(row, ROWS_AT_ONCE * LANES, ROWS_AT_ONCE))
+        _store(builder, rows, builder.add(shift, shift.type(row)), lanes)
+
+
+def prefetch(array: FloatArray, place: int) -> None:
+    """Start to bring an element from memory."""
+
+
+@_instructions(prefetch, types.none, (types.Array, types.Integer))
+def _prefetch(builder: Any, array: Any, place: Any) -> None:
+    address = builder.bitcast(builder.gep(array, [place]), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [address.type, *[_INDEX] * 3])
+    hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read, to_second_level, as_data = _INDEX(0), _INDEX(2), _INDEX(1)
+    builder.call(hint, [address, to_read, to_second_level, as_data])
 
 
 def scatter(array: FloatArray, places: IntArray, lanes: Lanes) -> None:

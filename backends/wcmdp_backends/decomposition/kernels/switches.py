@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 
 from wcmdp_backends.decomposition.kernels.compiling import kernel, part
 from wcmdp_backends.decomposition.kernels.induction import Span
+from wcmdp_backends.decomposition.kernels.records import record
 from wcmdp_backends.decomposition.tables import Tables
 from wcmdp_backends.program import FloatArray, IntArray, Matrix
 
 _FORGOTTEN = 1e-15
 
 
+@record
 class Switches(NamedTuple):
     steps: IntArray
     members: IntArray
@@ -21,6 +23,7 @@ class Switches(NamedTuple):
     """(switch, action) The change in each action's share. It sums to 0."""
 
 
+@record
 class Course(NamedTuple):
     """What some classes do unless they switch."""
 
