@@ -37,6 +37,13 @@ def test_the_fluid_pyomo_model_has_the_bound_as_its_optimum(name):
     )
 
 
+def test_a_million_arms_are_counted_in_a_unit_that_a_solver_can_weigh():
+    with pytest.warns(wc.RmabcWarning, match="units of 10,000"):
+        program = wc.to_pyomo(example("conveyor", arms=10**6))
+    assert solved(program) == pytest.approx(0.0125, rel=1e-7)
+    assert sum(y.value for y in program.y.values()) * program.unit.value == pytest.approx(10**6)
+
+
 def test_pyomo_models_are_indexed_by_the_user_s_names():
     program = wc.to_pyomo(example("taxi"), "milp", horizon=3)
     solved(program)

@@ -3,16 +3,18 @@
 from typing import Any
 
 from wcmdp_backends import Program
+from wcmdp_backends.export import counting_unit, in_units_of
 from wcmdp_dsl import limits
 from wcmdp_dsl.api.arguments import require_model
 from wcmdp_dsl.compiler.horizon import choose_horizon
-from wcmdp_dsl.errors import Error, did_you_mean
+from wcmdp_dsl.errors import Error, did_you_mean, warn
 from wcmdp_dsl.formulations.horizon import HorizonProgram
 from wcmdp_dsl.formulations.plans import Window
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model, at_step
 
 FORMS = ("fluid", "horizon", "milp")
+_MOST_ARMS_COUNTED_SINGLY = 5000
 
 
 def to_pyomo(model: Model, form: str = "fluid", horizon: int | None = None, solver: str | None = None) -> Any:
@@ -20,11 +22,24 @@ def to_pyomo(model: Model, form: str = "fluid", horizon: int | None = None, solv
 
     `fluid` has the bound as its optimum. `horizon` plans `horizon` steps from the model's start, and values
     the state after them by μ, which `solver` finds. `milp` is `horizon` with whole numbers at the first step.
-    Under a discount γ, step t's variables and limits carry the weight γ^t.
+    Under a discount γ, step t's variables and limits carry the weight γ^t. With very many arms, both count in
+    the model's `unit`, a power of ten.
     """
+    import pyomo.environ as pyo
+
     from wcmdp_backends import pyomo_view
 
-    return pyomo_view.to_pyomo(program_of(model, form, horizon, solver))
+    program = program_of(model, form, horizon, solver)
+    unit = counting_unit(model.arms) if form != "milp" and model.arms > _MOST_ARMS_COUNTED_SINGLY else 1
+    if unit > 1:
+        warn(
+            f"in this Pyomo model, y and the limits count in units of {unit:,}",
+            "one arm would weigh less than a solver's tolerance",
+            "in a constraint of your own, divide a number of arms by the model's 'unit'",
+        )
+    concrete = pyomo_view.to_pyomo(in_units_of(program, unit))
+    concrete.unit = pyo.Param(initialize=unit, doc="the arms in one unit of y")
+    return concrete
 
 
 def program_of(model: Model, form: str, horizon: int | None = None, solver: str | None = None) -> Program:
