@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wcmdp_backends.contract import Backend, Options
 from wcmdp_backends.dual import DualProgram
 from wcmdp_backends.program import (
     INFEASIBLE,
+    OUT_OF_TIME,
     UNBOUNDED,
     FloatArray,
     Program,
@@ -27,6 +28,7 @@ from wcmdp_backends.verification import Verifier, refuse_bad_numbers
 # In a row's units: ever further past the solvers' tolerances.
 _MARGINS = (2e-6, 2e-5, 1e-3, 0.1)
 _WITH_POINT = (Status.OPTIMAL, Status.FEASIBLE)
+_Way = Callable[[FloatArray, FloatArray], Solution]
 
 
 def open_session(program: Program, name: str, options: Mapping[str, Any] = {}) -> VerifiedSession:
@@ -57,7 +59,21 @@ class VerifiedSession:
             return INFEASIBLE
         if self._integer is not None:
             return self._solve_in_whole_numbers(row_lower, row_upper)
-        found = self._solve(row_lower, row_upper)
+        found = self._solve_linear(row_lower, row_upper, duals, self._session.solve)
+        failed = found.status is Status.FAILED and found.message != OUT_OF_TIME.message
+        if failed and isinstance(self._session, _SolvesCarefully):
+            return self._solve_linear(row_lower, row_upper, duals, self._session.solve_carefully)
+        return found
+
+    def warm_up(self, row_lower: FloatArray, row_upper: FloatArray) -> None:
+        """Before the first solve, fix the basis that warm solves restart from. The ends may be fractional."""
+        if self._integer is None:
+            self.solve(row_lower, row_upper, duals=False)
+        elif isinstance(self._session, _SearchesWarm):
+            self._session.warm_up(*self._scaling.ends(row_lower, row_upper)[:2])
+
+    def _solve_linear(self, row_lower: FloatArray, row_upper: FloatArray, duals: bool, way: _Way) -> Solution:
+        found = self._solve(row_lower, row_upper, way)
         if not duals or found.status is not Status.OPTIMAL:
             return Solution(found.status, found.objective, found.values, None, found.message)
         priced = self._solve_dual(row_lower, row_upper) if found.duals is None else found
@@ -68,10 +84,10 @@ class VerifiedSession:
             return Solution(Status.FAILED, message="it called a point optimal that its duals show is not")
         return Solution(Status.OPTIMAL, found.objective, found.values, prices)
 
-    def _solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+    def _solve(self, row_lower: FloatArray, row_upper: FloatArray, way: _Way) -> Solution:
         """Any duals are still those of the scaled program."""
         lower, upper, unit = self._scaling.ends(row_lower, row_upper)
-        found = self._ask_solver(lower, upper)
+        found = self._ask_solver(lower, upper, way)
         if found.status not in _WITH_POINT:
             return Solution(found.status, message=found.message)
         values = self._scaling.values(found.values, unit)
@@ -87,7 +103,7 @@ class VerifiedSession:
         """Within its tolerance a solver may overspend ten million by 1. Then it is given a lower limit."""
         lower, upper = row_lower, row_upper
         for margin in _MARGINS:
-            found = self._solve(lower, upper)
+            found = self._solve(lower, upper, self._session.solve)
             if found.status not in _WITH_POINT:
                 if lower is row_lower:
                     return found
@@ -101,9 +117,9 @@ class VerifiedSession:
                 break
         return Solution(Status.FAILED, message="its whole numbers keep the rows only to within its tolerance")
 
-    def _ask_solver(self, lower: FloatArray, upper: FloatArray) -> Solution:
+    def _ask_solver(self, lower: FloatArray, upper: FloatArray, way: _Way) -> Solution:
         try:
-            found = self._session.solve(lower, upper)
+            found = way(lower, upper)
         except SolverError:
             raise
         except Exception as error:
@@ -118,6 +134,20 @@ class VerifiedSession:
         session = VerifiedSession(dual.program, self._name, self._solver, self._options)
         found = session.solve(dual.program.row_lower, dual.program.row_upper, duals=False)
         return found._replace(duals=dual.duals(found.values)) if found.status is Status.OPTIMAL else found
+
+
+@runtime_checkable
+class _SearchesWarm(Protocol):
+    """A session whose search for whole numbers can start from a basis of the relaxation."""
+
+    def warm_up(self, row_lower: FloatArray, row_upper: FloatArray) -> None: ...
+
+
+@runtime_checkable
+class _SolvesCarefully(Protocol):
+    """A session with a slower way, for when an ill-conditioned basis has given an answer that fails."""
+
+    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution: ...
 
 
 class _Unconstrained:

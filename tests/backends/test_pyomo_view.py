@@ -34,7 +34,7 @@ def test_components_carry_the_blocks_names_and_labels(model):
 
 
 def test_the_model_solves_and_takes_a_new_constraint(model):
-    solver = pyo.SolverFactory("glpk")
+    solver = pyo.SolverFactory("highs")
     solver.solve(model)
     assert pyo.value(model.objective) == pytest.approx(14)
     model.cap = pyo.Constraint(expr=model.y[3, "ask[1]"] <= 0.5)

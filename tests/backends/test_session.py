@@ -63,8 +63,8 @@ def test_a_solver_without_integers_says_so():
 
 
 def test_programs_that_need_no_solver():
-    assert solved(program([-1, 0], [], [], []), "cbc").values.tolist() == [0, 0]
-    assert "unbounded" in solved(program([1], [[0]], [-INF], [1]), "cbc").message
+    assert solved(program([-1, 0], [], [], []), "highs").values.tolist() == [0, 0]
+    assert "unbounded" in solved(program([1], [[0]], [-INF], [1]), "highs").message
     assert solved(program([1], [[1]], [2], [1]), "highs").status is Status.INFEASIBLE
 
 

@@ -62,11 +62,7 @@ class _PyomoSession:
 
     def solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
         program = replace(self._program, row_lower=row_lower, row_upper=row_upper)
-        driver = (
-            self._driver if self._driver.instance.takes(row_lower, row_upper) else self._new_driver(program)
-        )
-        driver.instance.set_ends(row_lower, row_upper)
-        found = _solve_with_retries(driver)
+        found = _solve_with_retries(self._driver_for(program))
         if found is not INFEASIBLE_OR_UNBOUNDED:
             return found
         # A program with no objective cannot be unbounded, so solving that tells the two apart.
@@ -76,14 +72,24 @@ class _PyomoSession:
             return INFEASIBLE
         return UNBOUNDED if found.status is Status.OPTIMAL else found
 
+    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        driver = self._driver_for(replace(self._program, row_lower=row_lower, row_upper=row_upper))
+        return _solve_with_retries(driver, first_attempt=len(driver.retries))
+
+    def _driver_for(self, program: Program) -> Driver:
+        ends = program.row_lower, program.row_upper
+        driver = self._driver if self._driver.instance.takes(*ends) else self._new_driver(program)
+        driver.instance.set_ends(*ends)
+        return driver
+
     def _new_driver(self, program: Program) -> Driver:
         with using_pyomo():
             return self._backend.driver(Instance(program), self._options)
 
 
-def _solve_with_retries(driver: Driver) -> Solution:
+def _solve_with_retries(driver: Driver, first_attempt: int = 0) -> Solution:
     with using_pyomo(capture=not driver.is_quiet):
-        for attempt, changes in enumerate(({}, *driver.retries)):
+        for attempt, changes in enumerate(({}, *driver.retries)[first_attempt:], first_attempt):
             try:
                 found = driver.solve({**driver.settings(), **changes})
             except Exception as error:

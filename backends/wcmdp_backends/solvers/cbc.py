@@ -59,7 +59,7 @@ def _with_all_digits(text: str, binary: bytes) -> str:
 
 class _CbcDriver(LegacyDriver):
     has_duals = True
-    retries = ({"preprocess": "off", "perturbation": "off"},)
+    retries = ({"preprocess": "off", "perturbation": "off"}, {"preprocess": "off", "scaling": "geometric"})
 
     def settings(self) -> dict[str, Any]:
         # Tiny probabilities mislead its own scaling into wrong answers, and its presolve leaves variables at

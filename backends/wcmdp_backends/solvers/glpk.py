@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import shutil
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,7 +53,8 @@ class _GlpkDriver(LegacyDriver):
         return settings
 
     def run(self, settings: Mapping[str, Any]) -> tuple[Any, str]:
-        interface = GLPKSHELL()
+        # Left to itself, Pyomo remembers for good where the command was, or that it was missing.
+        interface = GLPKSHELL(executable=shutil.which("glpsol"))
         results = interface.solve(self.instance.model, options=dict(settings), load_solutions=False)
         endings = (condition for words, condition in _ENDINGS.items() if re.search(words, interface._log))
         return results, next(endings, results.solver.termination_condition.name)

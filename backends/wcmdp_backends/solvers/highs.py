@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -20,6 +23,7 @@ from wcmdp_backends.program import (
     Status,
 )
 from wcmdp_backends.retries import is_settled
+from wcmdp_backends.solvers.highs_search import Search
 
 FIXED_SETTINGS = {
     "output_flag": False,
@@ -46,7 +50,7 @@ class Highs(Backend):
         return Availability(True, f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}")
 
     def open(self, program: Program, options: Options) -> Session:
-        return _HighsSession(program, options)
+        return (_HighsSession if program.integer is None else _WholeSession)(program, options)
 
 
 def deadline(highs: Any, options: Options, is_linear: bool) -> float:
@@ -65,11 +69,42 @@ def make_room_for_threads(highs: Any, options: Options) -> None:
         highs.resetGlobalScheduler(True)
 
 
+class _WholeSession:
+    """Once it is warmed up, it tries a short search of its own before HiGHS's."""
+
+    def __init__(self, program: Program, options: Options) -> None:
+        self._program, self._options = program, options
+        self._warm: tuple[_HighsSession, Search] | None = None
+
+    def warm_up(self, row_lower: FloatArray, row_upper: FloatArray) -> None:
+        relaxed = _HighsSession(replace(self._program, integer=None), self._options)
+        search = Search(relaxed.highs, self._program, self._options.mip_gap)
+        if relaxed.solve(row_lower, row_upper).status is Status.OPTIMAL:
+            self._warm = relaxed, search
+
+    def solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        if self._warm is None:
+            return self._cold.solve(row_lower, row_upper)
+        (relaxed, search), began = self._warm, monotonic()
+        relaxed.restart(row_lower, row_upper)
+        values, is_proved = search.run()
+        if values is not None and is_proved:
+            return Solution(Status.OPTIMAL, np.nan, values)
+        found = self._cold.solve(row_lower, row_upper, values, spent=monotonic() - began)
+        if values is not None and found is OUT_OF_TIME:
+            return OUT_OF_TIME._replace(status=Status.FEASIBLE, values=values)
+        return found
+
+    @cached_property
+    def _cold(self) -> _HighsSession:
+        return _HighsSession(self._program, self._options)
+
+
 class _HighsSession:
     def __init__(self, program: Program, options: Options) -> None:
         import highspy
 
-        self._highs: Any = highspy.Highs()
+        self.highs: Any = highspy.Highs()
         self._statuses = highspy.HighsModelStatus
         self._options = options
         self._is_linear = program.integer is None
@@ -81,12 +116,13 @@ class _HighsSession:
         form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
         columns = (program.objective, np.zeros(width), np.full(width, np.inf))
         integer = (np.zeros(width) if program.integer is None else program.integer).astype(np.int32)
-        passed = self._highs.passModel(*sizes, *form, *columns, self._lower, self._upper, *matrix, integer)
+        passed = self.highs.passModel(*sizes, *form, *columns, self._lower, self._upper, *matrix, integer)
         if passed == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS refused the program '{program.name}'")
 
-    def solve(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
-        highs = self._highs
+    def restart(self, row_lower: FloatArray, row_upper: FloatArray, spent: float = 0.0) -> None:
+        """Forget all but the first basis, take these ends, and start the clock at `spent` seconds."""
+        highs = self.highs
         changed = ((row_lower != self._lower) | (row_upper != self._upper)).nonzero()[0]
         highs.changeRowsBounds(len(changed), changed, row_lower[changed], row_upper[changed])
         self._lower, self._upper = row_lower, row_upper
@@ -94,36 +130,58 @@ class _HighsSession:
         if self._basis is not None:
             highs.setBasis(self._basis)
         if self._options.time_limit is not None:
-            highs.setOptionValue("time_limit", deadline(highs, self._options, self._is_linear))
+            limit = deadline(highs, self._options, self._is_linear)
+            highs.setOptionValue("time_limit", max(limit - spent, 0.0))
+        make_room_for_threads(highs, self._options)
+
+    def solve(
+        self,
+        row_lower: FloatArray,
+        row_upper: FloatArray,
+        known: FloatArray | None = None,
+        spent: float = 0.0,
+    ) -> Solution:
+        """`known` is a whole point for the search to improve on."""
+        highs = self.highs
+        self.restart(row_lower, row_upper, spent)
+        if known is not None:
+            highs.setSolution(len(known), np.arange(len(known)), known)
         found = self._run()
         for settings in RETRIES:
             if is_settled(found, retried=settings is not RETRIES[0]):
                 break
-            highs.clearSolver()
-            self._apply(settings)
-            found = self._run()
-            self._apply(FIRST_TRY)
+            found = self._run_cold(settings)
+        return found
+
+    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+        self.restart(row_lower, row_upper)
+        return self._run_cold(RETRIES[-1])
+
+    def _run_cold(self, settings: Mapping[str, Any]) -> Solution:
+        self.highs.clearSolver()
+        self._apply(settings)
+        found = self._run()
+        self._apply(FIRST_TRY)
         return found
 
     def _apply(self, settings: Mapping[str, Any]) -> None:
         for key, value in settings.items():
-            self._highs.setOptionValue(key, value)
+            self.highs.setOptionValue(key, value)
 
     def _run(self) -> Solution:
-        make_room_for_threads(self._highs, self._options)
-        self._highs.run()
-        status = self._highs.getModelStatus()
+        self.highs.run()
+        status = self.highs.getModelStatus()
         if status == self._statuses.kInfeasible:
             return INFEASIBLE
         if status == self._statuses.kUnbounded:
             return UNBOUNDED
-        point = self._highs.getSolution()
+        point = self.highs.getSolution()
         if status == self._statuses.kOptimal:
             if self._basis is None and self._is_linear:
-                self._basis = self._highs.getBasis()
+                self._basis = self.highs.getBasis()
             return Solution(Status.OPTIMAL, np.nan, _array(point.col_value), _array(point.row_dual))
         if status != self._statuses.kTimeLimit:
-            reason = self._highs.modelStatusToString(status).lower()
+            reason = self.highs.modelStatusToString(status).lower()
             return Solution(Status.FAILED, message=f"HiGHS stopped with the status '{reason}'")
         if point.value_valid and not self._is_linear:
             return OUT_OF_TIME._replace(status=Status.FEASIBLE, values=_array(point.col_value))
