@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error, listing
+from wcmdp_dsl.errors import Error, listing, warn
 from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population, StrArray
 from wcmdp_dsl.progress import stage
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
@@ -172,13 +172,17 @@ class Controller:
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         """Only a policy knows what its arrays should hold, so stored ones that do not fit show up here."""
+        policy = f"the policy {self.recipe.policy.name}"
+        repair = "a stored controller or memory file may have been altered: make it again"
+
+        def warn_of(fault: str, flags: int) -> None:
+            warn(f"{policy} met a number that is not finite ({fault}), so it may decide poorly", repair)
+
         try:
-            yield
+            with np.errstate(all="call", under="ignore", call=warn_of):
+                yield
         except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as fault:
-            raise Error(
-                f"the policy {self.recipe.policy.name} failed ({type(fault).__name__}: {fault})",
-                "a stored controller or memory file may have been altered: make it again",
-            ) from fault
+            raise Error(f"{policy} failed ({type(fault).__name__}: {fault})", repair) from fault
 
 
 def load_controller(directory: str | PathLike[str]) -> Controller:
