@@ -2,8 +2,8 @@
 
 Fix how many arms of each class take each action: a *layout*. The arms that take one action move by a
 symmetric power L_a of its matrix, independently of the others. So for two actions the means for all the
-decisions (y_0, y_1) of a layout are L_0ᵀ·H·L_1, where H[m_0, m_1] is the value of the counts m_0 + m_1. Further
-actions and classes are further axes, and layouts that begin alike share their first products.
+decisions (y_0, y_1) of a layout are L_0ᵀ·H·L_1, where H[m_0, m_1] is the value of the counts m_0 + m_1.
+Further actions and classes are further axes, and layouts that begin alike share their first products.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ class AllCounts:
     """Counts are numbered class by class, with the first class varying slowest."""
 
     def __init__(self, model: Model, work: Work) -> None:
-        """Only estimates the work, which is then in `estimate`. Raises `TooLarge` if that passes the limit."""
+        """Only estimates the work, into `estimate`. Raises `TooLarge` if that passes the limit."""
         self.model, self.work = model, work
         self._classes = arm_classes(model)
         size = math.prod(count_splits(c.count, len(c.cells)) for c in self._classes)

@@ -95,11 +95,9 @@ def jump_outcomes(slots: Slots, decisions: Decisions, keys: KeyArray, work: Work
 
 
 class _Multinomials:
-    """Every draw of each multinomial in some decisions: `numbers` of arms land in `cells`, (draw, outcome)."""
+    """Every draw of the decisions' multinomials: `numbers` of arms land in `cells`, (draw, outcome)."""
 
     def __init__(self, slots: Slots, decisions: Decisions, work: Work) -> None:
-        from scipy.special import gammaln, xlogy
-
         stride = len(slots.allowed)
         codes, entries = np.unique(
             decisions.numbers.astype(np.int64) * stride + decisions.slots, return_inverse=True
@@ -126,6 +124,8 @@ class _Multinomials:
         owners = spread(self.sizes)[0]
         outcomes = (sources[owners, None], likeliest[owners, :width])
         self.cells = slots.targets[outcomes]
-        logarithms = xlogy(self.numbers, slots.probabilities[outcomes]) - gammaln(self.numbers + 1)
-        weights = np.exp(gammaln(totals[owners] + 1) + logarithms.sum(axis=1))
+        log_factorials = np.cumsum(np.log(np.maximum(np.arange(totals.max(initial=0) + 1), 1)))
+        log_chances = np.log(np.where(self.numbers > 0, slots.probabilities[outcomes], 1.0))
+        logarithms = self.numbers * log_chances - log_factorials[self.numbers]
+        weights = np.exp(log_factorials[totals[owners]] + logarithms.sum(axis=1))
         self.probabilities = weights / np.bincount(owners, weights)[owners]

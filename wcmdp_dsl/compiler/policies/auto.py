@@ -1,22 +1,24 @@
 """The default: the best policy that can be had quickly, by estimates of work and never by the clock."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
 from wcmdp_dsl import limits
 from wcmdp_dsl.analysis.exact import open_space
 from wcmdp_dsl.choices import Option, Setting
-from wcmdp_dsl.compiler.cuts import Visit, scattered_visits
+from wcmdp_dsl.compiler.cuts import Visit
 from wcmdp_dsl.compiler.policies import exact, greedy_index, lp_priority, lp_update, noise_aware
+from wcmdp_dsl.compiler.race import race
+from wcmdp_dsl.compiler.rivals import affordable_rivals
 from wcmdp_dsl.compiler.workload import solve_work
-from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, Problem, SolverFailure, emit, warnings_to
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.runtime.policies.noise_aware import climb
-from wcmdp_dsl.runtime.policies.outlook import Outlook
+from wcmdp_dsl.runtime.policies.noise_aware import climb, outlook_of
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.registry import build_policy
 from wcmdp_dsl.runtime.rounding import round_decision
@@ -26,7 +28,8 @@ OPTIONS: Mapping[str, Option] = {}
 # The fewer the arms, the more the noise costs, and the more work it is worth to account for it.
 _FEW_ARMS = 64
 _EXACT_WORK = {True: 4e9, False: 2e8}
-_SAMPLING_WORK = {True: 4e9, False: 1e9}
+_SAMPLING_WORK = {True: 3e9, False: 1e9}
+_RACE_WORK = 4e9
 _TRIALS = 32
 _WORTHWHILE = 1e-4
 """A gain, as a share of the bound, that repays a slower decision."""
@@ -35,7 +38,19 @@ _WORTHWHILE = 1e-4
 def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     with suppress(NotApplicable):
         return optimal(relaxation, exact_work(relaxation.model))
-    return approximate(relaxation)
+    doubts: list[Problem] = []
+    with warnings_to(doubts.append):
+        recipe = approximate(relaxation)
+    if doubts and "horizon" in recipe.policy.options:
+        # LP-update warns when its fluid path stalls. Policies of other kinds may not stall there.
+        winner = race(
+            relaxation.model, [recipe, *affordable_rivals(relaxation, recipe, _RACE_WORK)], _RACE_WORK
+        )
+        if winner is not recipe:
+            return _because(winner, "LP-update stalls on this model, and this policy beat it in a short race")
+    for problem in doubts:
+        emit(problem)
+    return recipe
 
 
 def exact_work(model: Model) -> float:
@@ -53,9 +68,7 @@ def approximate(relaxation: Relaxation) -> Recipe:
     model = relaxation.model
     if model.clock_rate is not None:
         with suppress(NotApplicable):
-            reason = (
-                "time is continuous and the arms are fully indexable, so every jump is met without a solve"
-            )
+            reason = "time is continuous and the arms are fully indexable, so no jump needs a solve"
             return _because(greedy_index.prepare(relaxation, {}), reason)
         reason = "time is continuous, but the arms have no indices to rank them by"
         return _because(lp_update.prepare(relaxation, {}), reason)
@@ -68,37 +81,28 @@ def approximate(relaxation: Relaxation) -> Recipe:
     with suppress(NotApplicable, InfeasibleError, SolverFailure):
         noise_aware.check_applies(model)
         return _by_sampling(relaxation, planning)
-    return _because(
-        planning, "it plans afresh at each step, looking ahead so that the budgets can still be kept"
-    )
+    return _because(planning, "it plans afresh at each step, looking ahead so that the budgets can be kept")
 
 
 def _by_sampling(relaxation: Relaxation, planning: Recipe) -> Recipe:
     sampled = noise_aware.sample(relaxation, planning)
-    gain = _gain(relaxation, sampled)
-    if gain > _WORTHWHILE:
+    if _gain(relaxation, sampled) > _WORTHWHILE:
         return _because(sampled.recipe, "planning for the noise gains on plain LP-update with this many arms")
     if relaxation.asked.name == "auto" and not planning.timed:
         ranking = lp_priority.prepare(relaxation, {})
-        horizon = int(planning.policy.options["horizon"])
-        agrees = ranking.solver is None and _agrees(relaxation, ranking, sampled.visits)
-        if agrees and _agrees(relaxation, ranking, scattered_visits(relaxation, horizon, _TRIALS)):
-            return _because(
-                ranking, "it decides just as LP-update does wherever they were tried, with no solver"
-            )
-    return _because(
-        planning, "it plans afresh at each step, and planning for the noise would gain next to nothing"
-    )
+        visits = chain(sampled.visits, islice(sampled.explorer.scatter(), _TRIALS))
+        if ranking.solver is None and _agrees(relaxation.model, ranking, visits):
+            return _because(ranking, "it decides as LP-update does wherever they were tried, with no solver")
+    return _because(planning, "it plans afresh at each step, and planning for the noise would gain little")
 
 
 def _gain(relaxation: Relaxation, sampled: noise_aware.Sampled) -> float:
     """What `noise_aware` expects to gain on LP-update, as a share of the bound."""
     model, random = relaxation.model, np.random.default_rng(0)
-    visits = sampled.visits[:: len(sampled.visits) // _TRIALS + 1]
     gains = []
-    for menu, planned, *_ in visits:
-        outlook = Outlook(menu, sampled.valuation, planned)
-        plain = round_decision(menu, planned, relaxation.guide, random)
+    for menu, plan, *_ in sampled.visits[:: len(sampled.visits) // _TRIALS + 1]:
+        outlook = outlook_of(menu, sampled.valuation, sampled.explorer.planner, plan)
+        plain = round_decision(menu, plan.decision, relaxation.guide, random)
         before, after = outlook.worths(np.stack([plain.ravel(), climb(menu, outlook, plain).ravel()]))
         gains.append(after - before)
     objective = model.objective
@@ -107,9 +111,9 @@ def _gain(relaxation: Relaxation, sampled: noise_aware.Sampled) -> float:
     return sum(gains) / max(len(gains), 1) * steps / scale
 
 
-def _agrees(relaxation: Relaxation, recipe: Recipe, visits: list[Visit]) -> bool:
-    policy, random = build_policy(relaxation.model, recipe), np.random.default_rng(0)
-    return all(np.abs(policy.decide(visit.menu, random) - visit.planned).max() < 1e-3 for visit in visits)
+def _agrees(model: Model, recipe: Recipe, visits: Iterable[Visit]) -> bool:
+    policy, random = build_policy(model, recipe), np.random.default_rng(0)
+    return all(np.abs(policy.decide(menu, random) - plan.decision).max() < 1e-3 for menu, plan, *_ in visits)
 
 
 def _because(recipe: Recipe, reason: str) -> Recipe:

@@ -1,15 +1,15 @@
 """The winner of a race among the policies that apply, with its value estimated afresh."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from wcmdp_dsl import progress
 from wcmdp_dsl.choices import Option, Setting
 from wcmdp_dsl.compiler.policies import auto
-from wcmdp_dsl.compiler.race import FEWEST_RUNS, race, run_work
-from wcmdp_dsl.compiler.registry import make_recipe
-from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, warnings_to
+from wcmdp_dsl.compiler.race import OPENING_SHARE, opening_work, race
+from wcmdp_dsl.compiler.rivals import affordable_rivals
+from wcmdp_dsl.compiler.workload import run_work
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, Problem, emit, warn, warnings_to
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
@@ -17,78 +17,62 @@ from wcmdp_dsl.simulation import Effort, simulate
 
 OPTIONS = {"effort": Option(float, least=0.01)}
 
-_USUAL_WORK = 3e10
+_USUAL_WORK = 2e10
 """The operations in an effort of 1."""
-_EXACT_SHARE, _OPENING_SHARE, _ESTIMATE_SHARE = 0.6, 0.4, 0.25
-_STEPS, _WARMUP, _SHORTEST = 300, 150, 0.1
-_MOST_RUNS = 10_000
+_RACE_SHARE = 0.7
+_SMALLEST_FIELD = 3
+_FEWEST_RUNS, _MOST_RUNS, _SHORTEST = 4, 10_000, 0.2
 
 
 def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
-    model, work = relaxation.model, _USUAL_WORK * float(options.get("effort", 1))
+    effort = float(options.get("effort", 1))
+    winner = choose(relaxation, effort)
+    if winner.certificate.value is not None:
+        return winner
+    work = (1 - _RACE_SHARE) * _USUAL_WORK * effort
+    return replace(winner, certificate=_certificate(relaxation.model, winner, work))
+
+
+def choose(relaxation: Relaxation, effort: float) -> Recipe:
+    """`exact` if `effort` pays for it, and otherwise the winner of the race."""
+    model, work = relaxation.model, _USUAL_WORK * effort
     with suppress(NotApplicable):
-        return auto.optimal(relaxation, max(_EXACT_SHARE * work, auto.exact_work(model)))
-    favourite = auto.approximate(relaxation)
-    effort = _run_length(model, favourite, _OPENING_SHARE * work)
-    field = _field(relaxation, favourite, effort, _OPENING_SHARE * work)
-    with progress.stage(f"Racing {len(field)} policies", (1 - _ESTIMATE_SHARE) * work) as advance:
-        winner = race(model, field, effort, (1 - _ESTIMATE_SHARE) * work, advance)
-    verdict = "none of the others clearly beat it" if winner is favourite else "it won"
-    winner = replace(winner, policy_reason=f"{verdict} in a simulated race among {len(field)} policies")
-    with suppress(InfeasibleError):
-        return replace(winner, certificate=_certificate(model, winner, effort, _ESTIMATE_SHARE * work))
-    return replace(winner, policy_reason="it has no value, since its runs came to states that break a budget")
+        return auto.optimal(relaxation, max(work, auto.exact_work(model)))
+    doubts: list[Problem] = []
+    with warnings_to(doubts.append):
+        favourite = auto.approximate(relaxation)
+    race_work = max(_RACE_SHARE * work, _SMALLEST_FIELD * opening_work(model, favourite) / OPENING_SHARE)
+    field = [favourite, *affordable_rivals(relaxation, favourite, race_work)]
+    winner = race(model, field, race_work)
+    for problem in doubts if winner is favourite else ():
+        emit(problem)
+    verdict = "nothing clearly beat it in" if winner is favourite else "it won"
+    reason = f"{verdict} a simulated race among {len(field)} policies, at effort {effort:g}"
+    return replace(winner, policy_reason=reason)
 
 
-def _run_length(model: Model, favourite: Recipe, opening_work: float) -> Effort:
-    """Runs short enough to leave most of the first round to the favourite's rivals, where the model allows."""
-    usual = Effort().settled(model)
-    if model.objective.criterion != "average":
-        return usual._replace(steps=model.objective.steps_that_count(1e-4))
-    if model.clock_rate is None:
-        usual = usual._replace(steps=min(usual.steps or 0, _STEPS), warmup=min(usual.warmup or 0, _WARMUP))
-    share = min(1.0, max(_SHORTEST, opening_work / (2 * FEWEST_RUNS * run_work(model, favourite, usual))))
-    steps, warmup = (share * (length or 0) for length in (usual.steps, usual.warmup))
-    return Effort(steps, warmup) if model.clock_rate is not None else Effort(round(steps), round(warmup))
-
-
-def _field(relaxation: Relaxation, favourite: Recipe, effort: Effort, opening_work: float) -> list[Recipe]:
-    """The favourite, and as many of its rivals as the first round can afford."""
-    model, field = relaxation.model, {str(favourite.policy): favourite}
-    room = max(opening_work / FEWEST_RUNS - (own := run_work(model, favourite, effort)), own)
-    for rival in _rivals(model, int(favourite.policy.options.get("horizon", 5))):
-        with suppress(Error), warnings_to(lambda problem: None):
-            recipe = make_recipe(relaxation, rival)
-            if str(recipe.policy) not in field and (work := run_work(model, recipe, effort)) <= room:
-                field[str(recipe.policy)], room = recipe, room - work
-    return list(field.values())
-
-
-def _rivals(model: Model, horizon: int) -> Iterator[str]:
-    """The likeliest first. `greedy_index` is `whittle` wherever that applies."""
-    yield from (
-        f"lp_update(horizon={horizon})",
-        "greedy_index",
-        "lp_priority",
-        f"noise_aware(horizon={horizon})",
-    )
-    yield from ("fluid_balance", "align_steer", "occupation_measure", "id", "ftva")
-    if model.objective.horizon is None:
-        yield from (f"lp_update(horizon={max(2, horizon // 3)})", f"noise_aware(horizon={2 * horizon})")
-        yield f"lp_update(horizon={2 * horizon})"
-    yield from (
-        f"lp_update(horizon={horizon}, rounding={rounding})" for rounding in ("randomized", "nearest")
-    )
-    yield f"milp_update(horizon={horizon})"
-
-
-def _certificate(model: Model, winner: Recipe, effort: Effort, work: float) -> Certificate:
+def _certificate(model: Model, winner: Recipe, work: float) -> Certificate:
     """On runs that the race never saw, since a winner was lucky in those as well as good."""
-    if model.objective.criterion == "discounted":
-        effort = Effort().settled(model)
-    runs = min(max(2 * FEWEST_RUNS, int(work / run_work(model, winner, effort))), _MOST_RUNS)
-    result = simulate(model, winner, effort._replace(runs=runs, seed=0))
-    shortfall = max(model.objective.sign * (result.bound - result.mean), 0.0)
-    length = f"{effort.steps:,.4g} {'steps' if model.clock_rate is None else 'units of time'}"
-    method = f"{runs:,} simulated runs of {length}"
-    return Certificate(result.bound, result.mean, result.ci95, shortfall + (result.ci95 or 0.0), method)
+    effort = _affordable_effort(model, winner, work)
+    try:
+        result = simulate(model, winner, effort)
+    except InfeasibleError as error:
+        warn("the policy's value is not known, since a simulated run could not go on", error.message)
+        return winner.certificate
+    # The interval's worse end, so that the claim fails once in 40 times at most.
+    possible_gain = max(model.objective.sign * (result.bound - result.mean), 0.0) + (result.ci95 or 0.0)
+    length = f"{effort.steps:,.10g} {'steps' if model.clock_rate is None else 'units of time'}"
+    warmup = f" after a warm-up of {effort.warmup:,.10g}" if effort.warmup else ""
+    method = f"{effort.runs:,} simulated runs of {length}{warmup}"
+    return Certificate(result.bound, result.mean, result.ci95, possible_gain, method)
+
+
+def _affordable_effort(model: Model, winner: Recipe, work: float) -> Effort:
+    """The simulator's usual runs. Where few fit into `work`, only their measured part is cut."""
+    effort = Effort().settled(model)
+    share = work / _FEWEST_RUNS / run_work(model, winner, effort)
+    if share < 1 and model.objective.criterion == "average":
+        steps = max(share, _SHORTEST) * (effort.steps or 0)
+        effort = effort._replace(steps=round(steps) if model.clock_rate is None else float(f"{steps:.1g}"))
+    runs = int(work / run_work(model, winner, effort))
+    return effort._replace(runs=min(max(runs, _FEWEST_RUNS), _MOST_RUNS))

@@ -9,7 +9,7 @@ from wcmdp_dsl.runtime.recipe import Recipe
 
 
 class Exact(Policy):
-    """For the counts and step with `keys[i]`, `numbers[i, j]` arms take `slots[i, j]`: cell * actions + action.
+    """At the counts and step of `keys[i]`, `numbers[i, j]` arms take `slots[i, j]`: cell * actions + action.
 
     The table leaves out counts from which no policy is sure to keep the budgets, and may leave out those that
     the model's start cannot reach. There the arms are ranked by the plan's prices.

@@ -1,4 +1,4 @@
-"""The decisions near a given one that keep the budgets: one move of arms to another action, or two at once."""
+"""The nearby decisions that keep the budgets: one move of arms to another action, or two at once."""
 
 import numpy as np
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import InfeasibleError, SolverFailure
 from wcmdp_dsl.model import IntArray, Menu, Model
+from wcmdp_dsl.runtime.policies.cutting import CuttingPlanner, Priced
 from wcmdp_dsl.runtime.policies.exchanges import Exchanges
 from wcmdp_dsl.runtime.policies.lp_update import LpUpdate
 from wcmdp_dsl.runtime.policies.outlook import Outlook, Valuation
@@ -24,15 +25,28 @@ class NoiseAware(LpUpdate):
     def __init__(self, model: Model, recipe: Recipe) -> None:
         super().__init__(model, recipe)
         self._valuation = Valuation(*(recipe.tables[name] for name in Valuation._fields))
+        self._cutter = CuttingPlanner(model, recipe, self.solver)
 
     def decide(self, menu: Menu, random: np.random.Generator) -> IntArray:
         if not self._valuation.covers(menu):
             return super().decide(menu, random)
         try:
-            fractional = self.plan(menu)
+            plan = self._cutter.plan(menu.population, menu.step)
         except (InfeasibleError, SolverFailure):
             return super().decide(menu, random)
-        return climb(menu, Outlook(menu, self._valuation, fractional), self.rounded(menu, fractional, random))
+        self.solves += 1
+        outlook = outlook_of(menu, self._valuation, self._cutter, plan)
+        return climb(menu, outlook, self.rounded(menu, plan.decision, random))
+
+    def reset(self) -> None:
+        super().reset()
+        self._cutter.reset()
+
+
+def outlook_of(menu: Menu, valuation: Valuation, cutter: CuttingPlanner, plan: Priced) -> Outlook:
+    """The plan's own cut joins the stored ones, so that no departure from the plan is charged too little."""
+    own_cut = cutter.cut(plan.prices[1:], menu.step + 1)
+    return Outlook(menu, valuation.with_cut(own_cut, menu.step), plan.decision)
 
 
 def climb(menu: Menu, outlook: Outlook, decision: IntArray) -> IntArray:
