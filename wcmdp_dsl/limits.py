@@ -22,13 +22,16 @@ class Limit(NamedTuple):
     def check(self, size: float, subject: str, *notes: str, place: Place | None = None) -> None:
         """Refuse a `size` past the limit. `subject` starts the sentence, as in "arm taxi has"."""
         if size > self.value:
-            shown = f"{int(size):,}" if size < 1e18 else "more than 1e18"
-            raise Error(
-                f"{subject} {shown} {self.unit}, and the limit is {self.value:,}",
-                *notes,
-                f"to raise the limit, set the environment variable {self.variable}",
-                place=place,
-            )
+            raise self.refusal(size, subject, *notes, place=place)
+
+    def refusal(self, size: float, subject: str, *notes: str, place: Place | None = None) -> Error:
+        shown = f"{int(size):,}" if size < 1e18 else "more than 1e18"
+        return Error(
+            f"{subject} {shown} {self.unit}, and the limit is {self.value:,}",
+            *notes,
+            f"to raise the limit, set the environment variable {self.variable}",
+            place=place,
+        )
 
 
 MODEL_BYTES = Limit("RMABC_MAX_MODEL_BYTES", 5_000_000, "bytes")

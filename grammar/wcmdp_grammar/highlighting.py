@@ -19,16 +19,22 @@ class WcLexer(RegexLexer):  # type: ignore[misc]
         "root": [
             (r"\s+", token.Whitespace),
             (r"#.*", token.Comment.Single),
-            (r'"[^"\n]*"|[“„][^"“”\n]*[“”]', token.String),
+            (r'"[^"\n]*"|[“„”][^"“”\n]*[“”"]', token.String),
             (r"\.\.", token.Operator),
             (r"(?:\d[\d_]*(?:\.(?!\.)[\d_]*)?|\.\d[\d_]*)(?:[eE][-+]?\d+)?", token.Number),
             (rf"(\.)({_NAME})", bygroups(token.Punctuation, token.Name.Attribute)),
-            (rf"({_NAMING})( +)({_NAME})", bygroups(token.Keyword, token.Whitespace, token.Name.Variable)),
+            (
+                rf"({_NAMING})([ \t]+)({_NAME})",
+                bygroups(token.Keyword, token.Whitespace, token.Name.Variable),
+            ),
             (words(BUILT_IN, suffix=r"\b"), token.Keyword.Constant),
             (words([*RESERVED.intersection(FORMS), *CONNECTIVES], suffix=r"\b"), token.Keyword),
             # A keyword that is not reserved is a name where an operator or the end of the line follows it.
             (
-                words([*CLAUSES, *FORMS.keys() - RESERVED], suffix=r'\b(?= +[\w("]|(?<=steps)|(?<=ous))'),
+                words(
+                    [*CLAUSES, *FORMS.keys() - RESERVED],
+                    suffix=r'\b(?=[ \t]+[\w(".]|(?<=steps)|(?<=continuous))',
+                ),
                 token.Keyword,
             ),
             (words([*FUNCTIONS, *LAWS], suffix=r"(?=\s*\()"), token.Name.Builtin),

@@ -16,3 +16,9 @@ class ParseError(Exception):
     def __init__(self, mistakes: Sequence[Mistake]) -> None:
         super().__init__(mistakes[0].message)
         self.mistakes = tuple(mistakes)
+
+
+class TooDeep(Exception):
+    def __init__(self, span: Span) -> None:
+        super().__init__("the text is nested too deeply")
+        self.span = span

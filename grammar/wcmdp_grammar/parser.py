@@ -2,9 +2,10 @@
 
 import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from math import inf
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -17,37 +18,44 @@ from lark.parsers.lalr_interactive_parser import InteractiveParser
 from wcmdp_grammar import tree
 from wcmdp_grammar.builder import Builder
 from wcmdp_grammar.explanations import explain
-from wcmdp_grammar.mistakes import Mistake, ParseError
+from wcmdp_grammar.mistakes import Mistake, ParseError, TooDeep
 from wcmdp_grammar.scene import Scene, starts_line, starts_statement
 from wcmdp_grammar.source import Source, Span
 from wcmdp_grammar.words import STATEMENTS
 
 _MOST_MISTAKES = 20
+_SYMBOLS_PER_LEVEL = 10
+"""No rule of the grammar keeps more than this many on the parser's stack."""
 _OPENINGS = {"action": "arm a { action a {", "arm": "arm a {", "model": ""}
 
 
-def parse_model(source: Source) -> tuple[tree.Statement, ...]:
-    """Raises `ParseError`, with every syntax error that does not follow from an earlier one."""
-    tokens = _tokens(source)
-    result, scene = _run(tokens, 0, "start")
-    if scene is None:
-        return result
+def parse_model(source: Source, deepest: float = inf) -> tuple[tree.Statement, ...]:
+    """Raises `ParseError`, with every syntax error that does not follow from an earlier one.
+
+    Raises `TooDeep` as soon as it is sure that the text has more than `deepest` levels of nesting.
+    """
+    with suppress(UnexpectedToken):
+        return _parse(_lex(source), "start", deepest)
+    tokens = list(_lex(source))
+    scene = _stop(tokens, 0, "start")
+    assert scene is not None
     mistakes = [_explain(scene)]
     while scene and len(mistakes) < _MOST_MISTAKES and (first := _next_statement(tokens, scene)):
         opening = next(text for block, text in _OPENINGS.items() if tokens[first] in STATEMENTS[block])
-        scene = _run(tokens, first, "start", opening)[1]
+        scene = _stop(tokens, first, "start", opening)
         # The blocks that are really open are no longer known, so only faults within a statement count.
         if scene and not (scene.between_statements and _may_follow_a_statement(scene)):
             mistakes.append(_explain(scene))
     raise ParseError(mistakes)
 
 
-def parse_expression(source: Source) -> tree.Expression:
-    """Raises `ParseError`."""
-    result, scene = _run(_tokens(source), 0, "expression")
-    if scene:
-        raise ParseError([_explain(scene)])
-    return result
+def parse_expression(source: Source, deepest: float = inf) -> tree.Expression:
+    """Raises as `parse_model` does."""
+    with suppress(UnexpectedToken):
+        return _parse(_lex(source), "expression", deepest)
+    scene = _stop(list(_lex(source)), 0, "expression")
+    assert scene is not None
+    raise ParseError([_explain(scene)])
 
 
 @cache
@@ -74,36 +82,46 @@ def lark_parser() -> Lark:
     return parser
 
 
-def _tokens(source: Source) -> list[Token]:
-    """Each has its span as its `value`. The last is the end of the text."""
-    tokens = list(lark_parser().parse_interactive(source.text, "start").lexer_thread.lex(None))  # type: ignore[no-untyped-call]
-    end = tokens[-1].end_pos if tokens else 0
-    tokens.append(Token("$END", "", end, 0, 0, end_pos=end))
-    for token in tokens:
-        token.value = Span(source, token.start_pos or 0, token.end_pos or 0)
-    return tokens
+def _lex(source: Source) -> Iterator[Token]:
+    """Each token has its span as its `value`. The last is the end of the text."""
+    end = 0
+    for token in lark_parser().parse_interactive(source.text, "start").lexer_thread.lex(None):  # type: ignore[no-untyped-call]
+        end = token.end_pos
+        token.value = Span(source, token.start_pos, end)
+        yield token
+    last = Token("$END", "", end, 0, 0, end_pos=end)
+    last.value = Span(source, end, end)
+    yield last
 
 
-def _run(tokens: Sequence[Token], first: int, start: str, opening: str = "") -> tuple[Any, Scene | None]:
-    """Parse from `tokens[first]`, as if after `opening`. Gives the tree, or where it stopped."""
+def _parse(tokens: Iterable[Token], start: str, deepest: float) -> Any:
     parser: InteractiveParser = lark_parser().parse_interactive(start=start)
-    for token in _tokens(Source("", opening))[:-1]:
+    waiting, most, result = parser.parser_state.state_stack, _SYMBOLS_PER_LEVEL * (deepest + 3), None
+    for token in tokens:
+        result = parser.feed_token(token)
+        if len(waiting) > most:
+            raise TooDeep(token.value)
+    return result
+
+
+def _after(opening: str, tokens: Sequence[Token], start: str) -> InteractiveParser:
+    parser: InteractiveParser = lark_parser().parse_interactive(start=start)
+    for token in (*list(_lex(Source("", opening)))[:-1], *tokens):
         parser.feed_token(token)
-    result = None
+    return parser
+
+
+def _stop(tokens: Sequence[Token], first: int, start: str, opening: str = "") -> Scene | None:
+    """Where the parser stops, if it starts at `tokens[first]` as if after `opening`."""
+    parser = _after(opening, (), start)
     for index in range(first, len(tokens)):
         try:
-            result = parser.feed_token(tokens[index])
+            parser.feed_token(tokens[index])
         except UnexpectedToken:
-            return None, Scene(tokens, first, index, _expected(tokens[first:index], start, opening))
-    return result, None
-
-
-def _expected(tokens: Sequence[Token], start: str, opening: str) -> set[str]:
-    """What may follow `tokens`. The parser that failed cannot say: it reduces before it refuses a token."""
-    parser: InteractiveParser = lark_parser().parse_interactive(start=start)
-    for token in (*_tokens(Source("", opening))[:-1], *tokens):
-        parser.feed_token(token)
-    return parser.accepts()  # type: ignore[no-untyped-call]
+            # The parser that failed cannot say what it expected: it reduces before it refuses a token.
+            expected = _after(opening, tokens[first:index], start).accepts()  # type: ignore[no-untyped-call]
+            return Scene(tokens, first, index, expected)
+    return None
 
 
 def _explain(scene: Scene) -> Mistake:

@@ -14,7 +14,9 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 def starts_line(token: Token) -> bool:
     source, start, _ = token.value
-    return not source.text[source.text.rfind("\n", 0, start) + 1 : start].strip()
+    while start and source.text[start - 1] != "\n" and source.text[start - 1].isspace():
+        start -= 1
+    return not start or source.text[start - 1] == "\n"
 
 
 def short(token: Token) -> str:

@@ -93,6 +93,9 @@ def expression(chance, names, depth):
     def part():
         return expression(chance, names, depth - 1)
 
+    def parts():
+        return ", ".join(part() for _ in range(chance.choice([1, 1, 2, 3])))
+
     if depth <= 0:
         return chance.choice(
             chance.choice([NUMBERS[:7], NUMBERS, names, names, ["true", '"North"', "[]", "t"]])
@@ -103,10 +106,8 @@ def expression(chance, names, depth):
         lambda: f"({part()} {chance.choice(SIGNS[:3])} {part()})",
         lambda: f"({chance.choice(['-', 'not '])}{part()})",
         lambda: f"(if {part()} {chance.choice(SIGNS[7:13])} {part()} then {part()} else {part()})",
-        lambda: (
-            f"{chance.choice(words.FUNCTIONS)}({', '.join(part() for _ in range(chance.choice([1, 1, 2, 3])))})"
-        ),
-        lambda: f"[{', '.join(part() for _ in range(chance.randint(1, 3)))}]",
+        lambda: f"{chance.choice(words.FUNCTIONS)}({parts()})",
+        lambda: f"[{parts()}]",
         lambda: f"[{expression(chance, [*names, fresh], depth - 1)} for {fresh} in {part()}]",
         lambda: f"[{expression(chance, [*names, fresh], depth - 1)} for {fresh} in 0..{part()}][{part()}]",
         lambda: f"({part()})[{part()}]",

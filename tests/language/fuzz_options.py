@@ -51,8 +51,8 @@ def choice(chance, name, accepted):
     return (mutate(text, chance, TOKENS) if chance.random() < 0.3 else text).decode(errors="surrogateescape")
 
 
-def case(chance, folder, policies=BUILT_IN):
-    policy, solver = chance.choice([*policies, *["lp_update"] * 6]), chance.choice(SOLVERS)
+def case(chance, folder, policies=BUILT_IN, solvers=SOLVERS):
+    policy, solver = chance.choice([*policies, *["lp_update"] * 6]), chance.choice(solvers)
     policy = choice(chance, policy, options_of(policy))
     if chance.random() < 0.5:
         accepted = decomposed.OPTIONS if solver == "decomposition" else dict.fromkeys(Options._fields)

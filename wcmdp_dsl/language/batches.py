@@ -19,6 +19,7 @@ from wcmdp_dsl.language.packing import pack, pack_alike, pack_transitions
 from wcmdp_dsl.language.start import start_counts
 from wcmdp_dsl.language.values import check_size, joint_shape, with_rank
 from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Use
+from wcmdp_dsl.progress import Advance
 from wcmdp_grammar import tree
 
 
@@ -53,7 +54,8 @@ class BatchDraft(NamedTuple):
         )
 
 
-def draft_batch(layout: Layout, families: Mapping[str, Family], world: World) -> BatchDraft:
+def draft_batch(layout: Layout, families: Mapping[str, Family], world: World, advance: Advance) -> BatchDraft:
+    """`advance` is told of each class, a part with every action."""
     arm, findings, frame = layout.classes.arm, world.findings, layout.frame(world)
     start, terminal = None, np.zeros((1, 1))
     with findings.attempt(arm.name):
@@ -63,13 +65,15 @@ def draft_batch(layout: Layout, families: Mapping[str, Family], world: World) ->
             findings.require(statement)
             values = by_state(evaluate(statement.value, frame), statement.value, layout.states, frame)
             terminal = with_rank(values, BASE_RANK)[0].T
-    actions = _draft_actions(layout, families, frame)
+    actions = _draft_actions(layout, families, frame, advance)
     if start is None:
         raise FollowOn
     return BatchDraft(layout, actions, start, terminal)
 
 
-def _draft_actions(layout: Layout, families: Mapping[str, Family], frame: Frame) -> dict[str, Draft]:
+def _draft_actions(
+    layout: Layout, families: Mapping[str, Family], frame: Frame, advance: Advance
+) -> dict[str, Draft]:
     arm, findings = layout.classes.arm, frame.world.findings
     statements = tree.of_kind(arm.body, tree.Action)
     options: list[Choice] = []
@@ -90,6 +94,7 @@ def _draft_actions(layout: Layout, families: Mapping[str, Family], frame: Frame)
             drafts[option.name] = draft_action(option, position, around)
             size += drafts[option.name].moves.weights.size
         check_size(size)
+        advance(len(layout.classes.order) / len(options))
     findings.require(*statements)
     joint_shape(np.array(0), *(draft.allowed for draft in drafts.values()))
     has_action = reduce(np.logical_or, (draft.allowed for draft in drafts.values()), np.array(False))

@@ -49,6 +49,8 @@ def load_table(statement: tree.Table, path: Path, columns: Iterable[str], world:
         table.keys(key)
     except Error as error:
         raise located(error, statement.key) from None
+    if not len(table):
+        world.findings.warn(statement.path, f"{table.name} has a header and no rows")
     world.vocabulary.tables[statement.name.text] = table, key
     return Lists.of(Rows(statement.name.text, np.arange(len(table))))
 

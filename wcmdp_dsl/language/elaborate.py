@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 
 from wcmdp_dsl.choices import Choice
-from wcmdp_dsl.language.batches import BatchDraft, draft_batch
-from wcmdp_dsl.language.budgets import Family, make_budgets
+from wcmdp_dsl.language.assembly import make_batches
+from wcmdp_dsl.language.budgets import make_budgets
 from wcmdp_dsl.language.classes import Classes, make_classes
 from wcmdp_dsl.language.data import from_python, load_table
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import Findings, fault
 from wcmdp_dsl.language.frame import Frame, World
-from wcmdp_dsl.language.layouts import lay_out
 from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.settings import make_choice, make_objective
@@ -31,38 +30,28 @@ from wcmdp_dsl.model.budgets import with_whole_limits
 from wcmdp_dsl.progress import stage
 from wcmdp_grammar import Source, tree
 
-_CLOCK_MARGIN = 1.25
-"""The clock runs faster than any arm, so every state may stay and the uniformised chain is aperiodic."""
-
 
 def elaborate(
     source: Source, name: str, directory: Path, params: Mapping[str, Any], findings: Findings
 ) -> Model:
-    statements = read_statements(source)
-    overrides = sort_overrides(params, statements)
-    outline = Outline(statements, overrides.expressions, findings)
-    world = World(findings, {source: directory}, outline.names.labels)
     # Values are also computed where they cannot happen; every one that can is checked.
     with np.errstate(all="ignore"), stage("Reading the model"):
+        statements = read_statements(source)
+        overrides = sort_overrides(params, statements)
+        outline = Outline(statements, overrides.expressions, findings)
+        world = World(findings, {source: directory}, outline.names.labels)
         _constants(statements, overrides, outline, world)
         objective = _objective(outline.goal, world)
         defaults = _defaults(statements, world)
-        classes = _classes(tree.of_kind(statements, tree.Arm), world)
+        arms = tree.of_kind(statements, tree.Arm)
+        classes = _classes(arms, world)
         budgets, families = make_budgets(tree.of_kind(statements, tree.Budget), world)
-        drafts = _drafts(classes, families, world)
-        findings.stop_if_failed()
-        clock_rate = _clock_rate(drafts, findings) if outline.is_continuous else None
-        batches = []
-        for draft in drafts:
-            with findings.attempt(draft.layout.classes.arm.name):
-                batches.append(draft.finish(world, objective.sign, clock_rate))
-        findings.stop_if_failed()
+        batches, clock_rate = make_batches(classes, families, objective.sign, outline.is_continuous, world)
         rounded, notes = with_whole_limits(budgets, batches)
-        findings.add(*notes)
         name = next((statement.name.text for statement in tree.of_kind(statements, tree.ModelName)), name)
-        model = Model(name, tuple(batches), rounded, objective, clock_rate, source=source.text, **defaults)
-        findings.add(*budget_slips(model, budgets))
-        for arm in tree.of_kind(statements, tree.Arm):
+        model = Model(name, batches, rounded, objective, clock_rate, source=source.text, **defaults)
+        findings.add(*notes, *budget_slips(model, budgets))
+        for arm in arms:
             findings.add(*arm_slips(arm, [b for b in batches if b.declaration.name == arm.name.text]))
     return replace(model, warnings=findings.problems())
 
@@ -127,22 +116,3 @@ def _classes(arms: Sequence[tree.Arm], world: World) -> list[Classes]:
             cause = "its count is 0" if len(made[0].order) else "the list or table after 'for' is empty"
             world.findings.refuse(arms[0], fault(arms[0].name, f"the model has no arms: {cause}"))
     return made
-
-
-def _drafts(made: Sequence[Classes], families: Mapping[str, Family], world: World) -> list[BatchDraft]:
-    drafts = []
-    for classes in made:
-        with world.findings.attempt(classes.arm.name):
-            for layout in lay_out(classes, world):
-                drafts.append(draft_batch(layout, families, world))
-    return drafts
-
-
-def _clock_rate(drafts: Sequence[BatchDraft], findings: Findings) -> float:
-    fastest = max(drafts, key=lambda draft: draft.fastest_rate)
-    clock_rate = _CLOCK_MARGIN * fastest.fastest_rate or 1.0
-    if not np.isfinite(clock_rate):
-        raise fault(
-            fastest.layout.classes.arm.name, "this arm's rates add up to a number too large to compute"
-        )
-    return clock_rate

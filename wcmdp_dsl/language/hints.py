@@ -74,6 +74,11 @@ class Declarations:
         return [f"the {kind} on line {line} is known only in its own {home}"]
 
     @cached_property
+    def columns(self) -> set[str]:
+        nodes = (node for statement in self._statements for node in statement.descendants())
+        return {node.column.text for node in nodes if isinstance(node, tree.Field)}
+
+    @cached_property
     def _first(self) -> dict[str, tuple[tree.Name, Kind]]:
         return {name.text: (name, kind) for name, kind in reversed(list(self._declared()))}
 
@@ -89,7 +94,7 @@ class Declarations:
                     yield from ((label, "label") for label in bare_labels(node.values))
 
 
-def for_unknown_name(node: tree.Name, scope: Scope) -> Sequence[str]:
+def for_unknown_name(node: tree.Name, scope: Scope, columns_read: Collection[str]) -> Sequence[str]:
     name, (source, start, end) = node.text, node.span
     if name in FUNCTIONS or name in SIGNATURES:
         return [f"to call it, write {name}(…)"]
@@ -109,7 +114,7 @@ def for_unknown_name(node: tree.Name, scope: Scope) -> Sequence[str]:
             else f"to read a table's rows, add for {name} in TABLE"
         ]
     columns = [f"for a column of the table, write {row}.{name}" for row in rows[:1]]
-    if columns and re.search(rf"\.{re.escape(name)}\b", source.text):
+    if columns and name in columns_read:
         return columns
     labels = [known for known, symbol in scope.items() if symbol.kind == "label"]
     if nearest := did_you_mean(name, [known for known, symbol in scope.items() if symbol.declared]):

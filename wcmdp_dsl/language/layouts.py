@@ -91,6 +91,8 @@ def _add_variable(state: tree.State, layout: Layout, world: World) -> Iterator[L
         truth(state.condition, inner.bind(name, scalars, shown=True)) if state.condition else True
     )
     shape = joint_shape(kinds, kept, layout.states.indices)
+    most = np.broadcast_to(kept, shape).sum(axis=(0, 1, 2)).max()
+    limits.STATES.check(int(most), f"arm {frame.setting.arm} has at least", place=place(state))
     listed = np.broadcast_to(with_rank(np.where(present, kinds, -1), BASE_RANK + 1), shape)
     signatures = np.where(kept, listed, -1)
     for classes, one in _groups(signatures, layout):
@@ -118,7 +120,6 @@ def _check_lengths(state: tree.State, lists: Lists, layout: Layout, frame: Frame
 def _variable(state: tree.State, distinct: Scalars, listed: IntArray, kept: IntArray, case: Case) -> Variable:
     """`listed` and `kept` are (state so far, entry): positions in `distinct`, or -1."""
     name, vocabulary = state.name.text, case.frame.vocabulary
-    limits.STATES.check(int((kept >= 0).sum()), f"arm {case.frame.setting.arm} has", place=place(state))
     ascending = np.sort(listed[:1] if listed.strides[0] == 0 else listed, axis=1)
     repeated = ascending[:, 1:][(np.diff(ascending, axis=1) == 0) & (ascending[:, 1:] >= 0)]
     if len(repeated):

@@ -125,7 +125,9 @@ class Resolver:
     def _name(self, node: tree.Name, scope: Scope, depth: int) -> Reads:
         symbol = scope.get(node.text)
         if symbol is None:
-            notes = self._elsewhere.hints(node, self.statement) or hints.for_unknown_name(node, scope)
+            notes = self._elsewhere.hints(node, self.statement) or hints.for_unknown_name(
+                node, scope, self._elsewhere.columns
+            )
             self.refuse(node, f"'{node.text}' is not declared", *notes)
             scope.maps[-1][node.text] = Symbol("unknown")
             return {}
