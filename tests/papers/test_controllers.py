@@ -83,3 +83,12 @@ def test_a_policy_that_solves_nothing_runs_on_numpy_alone(policy):
     assert [line[:5] for line in Path("c/requirements.txt").read_text().split()] == ["numpy"]
     done = run_alone("c", ["numpy"], "states.csv", "--memory", "m.npz")
     assert [line.split(",")[1] for line in done.stdout.splitlines()[1:]] == controller.act(rows)
+
+
+@pytest.mark.parametrize("policy", ["align_steer", "fluid_balance"])
+@pytest.mark.parametrize("name", ["nonindexable", "no_attractor"])
+def test_a_policy_without_memory_is_not_swayed_by_its_earlier_decisions(policy, name):
+    used, random = wc.compile(example(name, arms=20), policy), np.random.default_rng(0)
+    for states in random.integers(3, size=(30, 20)):
+        fresh = wc.Controller(used.model, used.recipe)
+        assert used.act_indices(states).tolist() == fresh.act_indices(states).tolist()
