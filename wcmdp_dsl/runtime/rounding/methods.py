@@ -7,7 +7,7 @@ import numpy as np
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.model import FloatArray, IntArray, Menu
-from wcmdp_dsl.runtime.rounding.moves import Moves
+from wcmdp_dsl.runtime.rounding.moves import Moves, room_left
 from wcmdp_dsl.runtime.rounding.repair import repair
 
 ROUNDINGS = ("auto", "floor", "randomized", "water_filling", "nearest")
@@ -111,7 +111,8 @@ def _spend_leftovers(
         values = action_values() if values is None else values
         moves = Moves.open_to(menu, decision)
         moves = moves[moves.gains(values) > 1e-9 * menu.model.reward_scale]
-        moves = moves[moves.toward(1.0 * can_rise - can_fall) > 0]
+        fitting = moves.fit_alone(room_left(menu, decision, menu.upper))
+        moves = moves[fitting & (moves.toward(1.0 * can_rise - can_fall) > 0)]
         moves = moves[np.argsort(-moves.gains(values), kind="stable")]
         if not moves.fill(decision, decision[moves.cohorts, moves.sources], decision, menu.upper):
             break

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
-from wcmdp_backends.program import Matrix
-from wcmdp_dsl.formulations.layout import Entries, use_entries
+from wcmdp_dsl.formulations.layout import Entries
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray, Menu
 
 
@@ -42,10 +42,21 @@ class Moves:
             ) / menu.model.largest_uses
             moves, budgets = np.nonzero(dense)
             return Entries(budgets, moves, dense[moves, budgets])
-        gained, lost = (use_entries(menu, self.cohorts, actions) for actions in (self.targets, self.sources))
-        both = Entries.joined([gained, lost.placed(0, 0, -1.0)])
-        net = Matrix.from_entries(*both, (len(menu.upper), len(self)))
-        return Entries(net.rows, net.columns(), net.values / menu.model.largest_uses[net.rows])
+        # A row for each use by the target action, then by the source. Rows that meet in a budget are netted.
+        ends = [(1.0, self.cohorts * menu.shape[1] + self.targets), (-1.0, self.stocks)]
+        amounts, budgets = (
+            np.empty((2 * len(menu.uses), len(self))),
+            np.empty((2 * len(menu.uses), len(self)), int),
+        )
+        for row, ((sign, places), (amount, budget)) in enumerate(product(ends, menu.uses)):
+            amounts[row], budgets[row] = sign * amount.take(places), budget.take(places)
+        for row in range(len(amounts) - 1):
+            met = amounts[row + 1 :] * (budgets[row + 1 :] == budgets[row])
+            amounts[row] += met.sum(axis=0)
+            amounts[row + 1 :] -= met
+        moves, rows = np.nonzero(amounts.T != 0)
+        drawn = budgets[rows, moves]
+        return Entries(drawn, moves, amounts[rows, moves] / menu.model.largest_uses[drawn])
 
     @property
     def stocks(self) -> IntArray:
