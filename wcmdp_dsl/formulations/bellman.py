@@ -1,5 +1,7 @@
 """What each state is worth to a lone arm that pays for its resources."""
 
+from functools import reduce
+
 import numpy as np
 
 from wcmdp_dsl import progress
@@ -9,7 +11,8 @@ from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Model, at_step
 # The average criterion is reached as a limit of discounts, which also serves periodic and multichain arms.
 _COARSE_DISCOUNT, _FINE_DISCOUNT = 1 - 1e-4, 1 - 1e-9
 _MOST_DENSE_STATES = 300
-_NUMBERS_AT_ONCE = 1_000_000
+_NUMBERS_AT_ONCE = 100_000
+_SHORT_AXIS = 8
 _FIRST_SWEEPS = 3
 _MOST_IMPROVEMENTS = 1000
 
@@ -47,8 +50,13 @@ def values_after(model: Model, prices: FloatArray, terminal: FloatArray, first: 
         later, now = model.split(values[offset]), model.split(values[offset - 1])
         for number, batch in enumerate(model.batches):
             future = model.objective.discount * batch.transitions.expect(later[number], step)
-            now[number][:] = (batch.net_rewards(prices[offset], step) + future).max(axis=1)
+            now[number][:] = _greatest(batch.net_rewards(prices[offset], step) + future)
     return values
+
+
+def _greatest(array: FloatArray) -> FloatArray:
+    """The maximum along axis 1, which NumPy is slow to find where that axis is short."""
+    return reduce(np.maximum, array.swapaxes(0, 1)) if array.shape[1] <= _SHORT_AXIS else array.max(axis=1)
 
 
 def _values(arms: "_Arms", discount: float) -> FloatArray:
@@ -59,9 +67,9 @@ def _values(arms: "_Arms", discount: float) -> FloatArray:
     _, fine, _ = arms.optimise(policy, _FINE_DISCOUNT)
     # Where the two disagree the arm has closed classes of states, and the limit is infinite, or hangs on the
     # price's last digits. The coarse values then keep their order, and are the same from every solver.
-    settled = np.abs(fine - coarse).max(axis=1) <= 0.05 * np.ptp(coarse, axis=1)
+    settled = _greatest(np.abs(fine - coarse)) <= 0.05 * (_greatest(coarse) + _greatest(-coarse))
     values = np.where(settled[:, None], fine, coarse)
-    return values - values.min(axis=1, keepdims=True)
+    return values + _greatest(-values)[:, None]
 
 
 class _Arms:
@@ -71,15 +79,13 @@ class _Arms:
         self.transitions = batch.transitions
         self.step = step
         self.rewards = batch.net_rewards(prices, step)
-        self.scale = np.abs(np.where(at_step(batch.allowed, step), self.rewards, 0.0)).max(axis=(1, 2))[
-            :, None
-        ]
+        self.scale = _greatest(_greatest(np.abs(np.where(at_step(batch.allowed, step), self.rewards, 0.0))))
 
     def first_policy(self, discount: float) -> IntArray:
         action_values = self.rewards
         for _ in range(_FIRST_SWEEPS):
             action_values = self.rewards + discount * self.transitions.expect(
-                action_values.max(axis=1), self.step
+                _greatest(action_values), self.step
             )
         return action_values.argmax(axis=1)
 
@@ -93,11 +99,11 @@ class _Arms:
             values = np.where(np.arange(policy.shape[1]) > 0, solved, 0.0)
             action_values = self.rewards + discount * self.transitions.expect(values, self.step)
             gains = (
-                action_values.max(axis=1) - np.take_along_axis(action_values, policy[:, None], axis=1)[:, 0]
+                _greatest(action_values) - np.take_along_axis(action_values, policy[:, None], axis=1)[:, 0]
             )
             # Rounding error grows with the values and with 1 / (1 - discount), and must not pass for a gain.
             noise = max(1e-12, 1e-15 / (1 - discount))
-            improves = gains > noise * (self.scale + np.abs(values).max(axis=1, keepdims=True))
+            improves = gains > noise * (self.scale + _greatest(np.abs(values)))[:, None]
             changed = np.flatnonzero(improves.any(axis=1))
             if not len(changed):
                 break
