@@ -50,7 +50,8 @@ class _Draws(NamedTuple):
         )
         cells, actions = np.indices(menu.shape).reshape(2, -1)
         changes = Moves(menu, cells, substitutes[cells], actions).changes
-        rows, wishes, amounts = (array[side * changes.values > _NOTHING] for array in changes)
+        drawn = side * changes.values > _NOTHING
+        rows, wishes, amounts = changes.rows[drawn], changes.columns[drawn], changes.values[drawn]
         slots = np.arange(len(wishes)) - np.searchsorted(wishes, wishes)
         sizes = np.zeros((len(cells), slots.max(initial=0) + 1))
         budgets = np.zeros(sizes.shape, dtype=np.int64)
@@ -121,8 +122,8 @@ class _Stock:
         self._places = claims // draws.sizes.shape[1]
         self._sizes = sizes[claims] if lots is None else sizes[claims] * lots[self._places]
         self._firsts = np.searchsorted(budgets, np.arange(len(overdraft)))[budgets]
-        room = np.bincount(budgets, self._sizes, len(overdraft))
-        room = room - (overdraft - menu.tolerance / 2) / menu.model.largest_uses
+        claimed = np.bincount(budgets, self._sizes, len(overdraft))
+        room = claimed - (overdraft - menu.tolerance / 2) / menu.model.largest_uses
         self._room_before = room[budgets] - self._sizes
 
     def prefix(self) -> BoolArray:

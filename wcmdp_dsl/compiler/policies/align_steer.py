@@ -51,7 +51,7 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
 
 def _check_alignable(model: Model, planned: FloatArray) -> None:
     """A class aligns only when it has an arm in each of the plan's states."""
-    supports = model.split(planned.any(axis=1))
+    supports = model.split(planned.sum(axis=1) > 0)
     stuck = sum(
         int(batch.counts[batch.counts < support.sum(axis=1)].sum())
         for batch, support in zip(model.batches, supports, strict=True)
@@ -85,7 +85,10 @@ def _steering(model: Model, planned: FloatArray) -> FloatArray:
 def _mixing(model: Model, taken: BoolArray, planned: FloatArray) -> BoolArray:
     """(cell,) Whether the cell's class meets Condition 2 with the actions `taken` (cell, action)."""
     parts = zip(
-        model.batches, occupancy_by_batch(model, taken[None]), model.split(planned.any(axis=1)), strict=True
+        model.batches,
+        occupancy_by_batch(model, taken[None]),
+        model.split(planned.sum(axis=1) > 0),
+        strict=True,
     )
     return model.join(
         [

@@ -59,7 +59,7 @@ def _planned_uses(model: Model, planned: FloatArray) -> tuple[IntArray, IntArray
         cells, actions = np.nonzero(counts)
         budgets, members, amounts = use_entries(whole_menu(model, step), cells, actions)
         used = np.abs(amounts) * counts[cells, actions][members]
-        uses += coo_array((used, (firsts[cells[members]], budgets)), uses.shape).tocsr()
+        uses = uses + coo_array((used, (firsts[cells[members]], budgets)), uses.shape).tocsr()
     first_cells, budgets = uses.nonzero()
     arms = np.bincount(model.first_cells, minlength=model.cell_count)
     return first_cells, budgets, uses.data[uses.data > 0] / uses.sum(axis=0)[budgets] / arms[first_cells]
