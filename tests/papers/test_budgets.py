@@ -106,3 +106,35 @@ def test_align_steer_completes_its_decision_by_a_program_under_other_budgets():
 def test_too_many_arms_to_follow_are_refused(policy):
     with pytest.raises(NotApplicable, match=r"(?s)1,000,000,000 arms.*occupation_measure applies"):
         wc.compile(example("no_attractor", arms=10**9), policy)
+
+
+ARM = """
+arm {name} count {count} {{
+  state s in 0..2  start s = 0
+  action rest {{ next s ~ {{0: 0.5, s: 0.5}}  reward s }}
+  action lift {when} {{ next s ~ {{min(s + 1, 2): 0.8, s: 0.2}}  {use} }}
+}}"""
+
+
+def arm(name="a", count=30, when="", use="use 1 of hands"):
+    return ARM.format(name=name, count=count, when=when, use=use)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        arm(use="") + "maximize average reward",
+        arm(use="") + arm("b", use="") + "maximize total reward over 3 steps",
+        arm(count=1) + "budget hands <= 1  maximize average reward",
+        arm() + "budget hands <= 0  maximize average reward",
+        arm() + "budget hands == N  maximize discounted reward by 0.5",
+        arm() + arm("b", count=0) + "budget hands <= 9  maximize average reward",
+        arm(when="when t % 3 != 1") + "budget hands <= 5 + 4 * (t % 2)  maximize discounted reward by 0.3",
+    ],
+    ids=["no budget", "two kinds", "one arm", "nothing to use", "all must act", "empty class", "reads t"],
+)
+def test_models_at_the_edges(text):
+    model = wc.parse(text)
+    comparison = wc.compare(model, FOLLOWERS, steps=model.objective.horizon or 25, warmup=0, runs=1, jobs=1)
+    assert {skipped.policy for skipped in comparison.skipped} <= {"align_steer"}
+    assert not any(result.violations for result in comparison.results)
