@@ -85,6 +85,14 @@ def test_whittle_pulls_by_index_and_below_zero_only_if_it_must(budget, pulled):
     assert [row[1] for row in decide(model, "whittle", [10, 20, 70])] == pulled
 
 
+def test_the_limits_of_one_menu_do_not_carry_over_to_the_next():
+    model = example("no_attractor")
+    policy, menu = policy_of(model, "whittle"), Menu(model, Population.from_counts(np.array([10, 20, 70])))
+    assert policy.decide(menu, RANDOM)[:, 1].sum() == 40
+    menu.lower = menu.upper = np.array([15.0])
+    assert policy.decide(menu, RANDOM)[:, 1].sum() == 15
+
+
 def test_greedy_index_raises_levels_in_the_order_of_their_indices():
     # Of 500 units: 3→1 and 2→1 take 250, 3→2 takes 150, and 1→1 gets the last 100.
     decision = decide(example("effort_levels"), "greedy_index", [150, 100, 150])

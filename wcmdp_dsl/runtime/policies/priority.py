@@ -15,7 +15,7 @@ class Priority(Policy):
 
     def __init__(self, model: Model, recipe: Recipe) -> None:
         super().__init__(model, recipe)
-        self._climbs: dict[tuple[int, bytes] | None, Climb] = {}
+        self._climbs: dict[tuple[int, bytes, bytes, bytes] | None, Climb] = {}
 
     @property
     def deterministic(self) -> bool:
@@ -33,8 +33,11 @@ class Priority(Policy):
 
     def _climb(self, menu: Menu) -> Climb:
         """Lining up is half the cost of a small decision, and few cells can be occupied in few ways."""
-        cells = menu.population.cells
-        key = (menu.step if self.recipe.timed else 0, cells.tobytes()) if len(cells) <= _FEW_CELLS else None
+        cells, key = menu.population.cells, None
+        if len(cells) <= _FEW_CELLS:
+            # A subclass may pass a menu with only part of the limits.
+            step = menu.step if self.recipe.timed else 0
+            key = (step, cells.tobytes(), menu.lower.tobytes(), menu.upper.tobytes())
         climb = self._climbs.get(key)
         if climb is None:
             units = self.model.largest_uses
