@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Row(NamedTuple):
 
 
 class Listing:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, remarks: Sequence[str] = ()) -> None:
         refuse_bad_numbers(program)
         self.title = spelling(program.name)[:60]
         self.columns = member_names(program.variables)
@@ -37,6 +38,7 @@ class Listing:
             f"Model {self.title}",
             f"Variables: {' '.join(legend(program.variables))}",
             f"Rows: {' '.join(legend(program.constraints))}",
+            *remarks,
         ]
 
 

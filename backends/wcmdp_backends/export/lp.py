@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import TextIO
 
@@ -12,8 +12,8 @@ from wcmdp_backends.program import Program
 _WIDTH = 110
 
 
-def write_lp(program: Program, file: TextIO) -> None:
-    file.writelines(f"{line}\n" for line in _lines(program, Listing(program)))
+def write_lp(program: Program, file: TextIO, remarks: Sequence[str] = ()) -> None:
+    file.writelines(f"{line}\n" for line in _lines(program, Listing(program, remarks)))
 
 
 def _lines(program: Program, listing: Listing) -> Iterator[str]:

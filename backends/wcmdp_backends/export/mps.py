@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import compress, groupby
 from typing import TextIO
 
@@ -13,9 +13,9 @@ from wcmdp_backends.program import Program
 _ROW_KINDS = {"=": "E", "<=": "L", ">=": "G"}
 
 
-def write_mps(program: Program, file: TextIO) -> None:
+def write_mps(program: Program, file: TextIO, remarks: Sequence[str] = ()) -> None:
     """A maximisation needs OBJSENSE, which GLPK refuses and CBC ignores: give them `minimized()`."""
-    file.writelines(f"{line}\n" for line in _lines(program, Listing(program)))
+    file.writelines(f"{line}\n" for line in _lines(program, Listing(program, remarks)))
 
 
 def _lines(program: Program, listing: Listing) -> Iterator[str]:

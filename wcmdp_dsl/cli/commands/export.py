@@ -46,7 +46,7 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Write the model's program as an LP or MPS file, for any other solver."""
-    from wcmdp_backends.export import write_lp, write_mps
+    from wcmdp_backends.export import counting_unit, in_units_of, write_lp, write_mps
     from wcmdp_dsl.api.programs import program_of
     from wcmdp_dsl.formulations.solving import HIGHS, solver_errors
     from wcmdp_dsl.tables.atomic import write_file
@@ -55,11 +55,17 @@ def command(
     if suffix == ".wc":
         raise Error(f"{output} is the name of a model file, so nothing was written", "end it in .lp or .mps")
     file_format = file_format or (Format.MPS if suffix == ".mps" else Format.LP)
-    program = program_of(load_model(model, definitions, strict), form.value, horizon, solver)
+    loaded = load_model(model, definitions, strict)
+    discounted = loaded.objective.criterion == "discounted"
+    unit = 1 if form is Form.MILP else counting_unit(loaded.arms, discounted)
+    program = in_units_of(program_of(loaded, form.value, horizon, solver), unit)
+    counted = "arms" if unit == 1 else f"arms in units of {unit:,}, and the limits are in the same units"
+    if discounted:
+        counted += f"; step t has the weight {loaded.objective.discount:g}^t"
     text = io.StringIO()
     with solver_errors(HIGHS):
         (write_mps if file_format is Format.MPS else write_lp)(
-            program.minimized() if minimize else program, text
+            program.minimized() if minimize else program, text, [f"y counts {counted}"]
         )
     write_file(output, text.getvalue().encode("ascii"))
 
@@ -67,6 +73,7 @@ def command(
     value = "the bound" if form is Form.FLUID else "the plan's value"
     facts = {
         "size": f"{len(program.objective):,} variables{whole}, {len(program.row_lower):,} rows",
+        "y counts": counted,
         "optimum": f"{'minus ' if minimize and program.maximize else ''}{value}, per arm",
     }
     if file_format is Format.MPS and program.maximize and not minimize:
