@@ -107,7 +107,7 @@ def test_the_gap_bound_has_the_constants_of_the_theorem_and_covers_the_real_gap(
 
 
 def test_an_arm_that_is_multichain_off_the_plan_is_pointed_out():
-    assert "keeps to rest, though, an arm bandit is multichain" in diagnosis("multichain")["unichain"].meaning
+    assert "keeps to rest, though, an arm of class bandit is" in diagnosis("multichain")["unichain"].meaning
     assert "multichain" not in diagnosis("no_attractor")["unichain"].meaning
 
 
@@ -168,3 +168,10 @@ def test_the_command_answers_every_check_on_every_example(name, capsys):
     required = {"non_degenerate", "ergodic", "unichain", "aperiodic", "indexable", "global_attractor"}
     assert required <= {check["name"] for check in checks}
     assert all(list(check) == ["name", "holds", "value", "meaning"] and check["meaning"] for check in checks)
+
+
+def test_the_command_warns_that_indices_promise_nothing_under_a_discount(capsys):
+    assert main(["diagnose", "four_state"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "So whittle applies; under a discount it need not tend to the bound" in printed
+    assert "unichain - This matters under an average objective" in printed

@@ -52,12 +52,22 @@ def test_published_indices(name, expected):
     assert values(example(name)) == pytest.approx(expected, abs=6e-7)
 
 
+def test_the_scaled_example_keeps_the_order_of_the_indices():
+    """As Hodge and Glazebrook say of their second example."""
+    first, second = (
+        np.argsort([row["index"] for row in wc.index(example(name)).rows()])
+        for name in ("effort_levels", "effort_levels_scaled")
+    )
+    assert first.tolist() == second.tolist()
+
+
 def test_four_state_under_average_is_multichain_and_has_indices():
     model = rewritten("four_state", ("discounted reward by 0.5", "average reward"))
     assert values(model) == pytest.approx([-0.5, 0.5, 1, -1])
 
 
-def test_the_multichain_example_gets_the_limit_of_its_discounted_indices():
+def test_the_multichain_example_gets_the_limit_of_its_discounted_indices(monkeypatch):
+    monkeypatch.setenv("RMABC_MAX_STEPS", "1000000")
     indices = values(example("multichain"))
     patient = rewritten("multichain", ("average reward", "discounted reward by 0.9999"))
     assert indices == pytest.approx(values(patient), rel=1e-3)

@@ -34,13 +34,13 @@ def non_degenerate(subject: Subject) -> Finding:
         )
     step, budgets = next(iter(failures.items()))
     names = listing([f"'{model.budgets.names[budget]}'" for budget in budgets], 4)
-    others = f" (and at {len(failures) - 1} later)" if len(failures) > 1 else ""
+    others = f" (the first of {len(failures)} such steps)" if len(failures) > 1 else ""
     opening = "The plan" if criterion == "average" else f"At step {step}{others}, the plan"
     return Finding(
         False,
         0.5,
-        f"{opening} uses up {names} with too few states split between actions to absorb noise. Expect a gap "
-        "that falls only as 1/√N, and prefer lp_update, which plans afresh at each step, to fixed priorities."
+        f"{opening} uses up {names} with too few states split between actions to absorb noise. The gap may "
+        "fall as slowly as 1/√N: prefer lp_update, which plans afresh at each step, to fixed priorities."
         + proviso,
     )
 
@@ -54,10 +54,10 @@ def ergodic(subject: Subject) -> Finding:
             "total": "The guaranteed gap of lp_update grows with the square of the number of steps",
             "discounted": "Under a discount this does no harm: lp_update still tends to the bound",
         }[criterion]
-        return Finding(False, 0.0, f"ρ_k is 0 for every k: {mixing.obstacle}. {consequence}.")
-    found = "ρ_k is positive for some k, which would take too long to find"
+        return Finding(False, 0.0, f"The ergodicity coefficient is 0: {mixing.obstacle}. {consequence}.")
+    found = "The ergodicity coefficient is positive, though too costly to compute"
     if mixing.coefficient is not None:
-        found = f"ρ_{mixing.steps} = {mixing.coefficient:.4g}"
+        found = f"The ergodicity coefficient ρ_{mixing.steps} is {mixing.coefficient:.4g}"
     consequence = "With a long enough horizon, lp_update tends to the bound, even if all arms differ"
     if criterion == "total":
         consequence = "The gap of lp_update grows no faster than the number of steps"
@@ -115,7 +115,7 @@ def _average_gap(subject: Subject) -> tuple[float, str]:
     if model.clock_rate is not None:
         raise Undecided("The theorem is for discrete time.")
     if not (mixing.steps and mixing.coefficient):
-        raise Undecided("The theorem needs the value of a positive ρ_k.")
+        raise Undecided("The theorem needs a known, positive ergodicity coefficient.")
     span, memory = _reward_span(model), mixing.steps / mixing.coefficient
     constant = span * ((1 + memory) * memory + 1) + 2 * float(np.abs(subject.solved().guide.values).max())
     gap = constant * _HORIZON * math.sqrt(math.log(model.arms * _HORIZON**2) / model.arms)

@@ -51,7 +51,8 @@ def find_mixing(model: Model) -> Mixing:
         chains = policy_chains(batch.transitions, idle_actions(batch))
         for index in np.flatnonzero(~chains.unichain | ~(chains.aperiodic | (laziness > 0)))[:1]:
             fault = "can stay out of phase" if chains.unichain[index] else "can stay apart"
-            return Mixing(False, obstacle=f"two idle arms {batch.class_name(index)} {fault} for ever")
+            name = batch.class_name(index)
+            return Mixing(False, obstacle=f"two idle arms of class {name} {fault} for ever")
         ergodic_when_idle &= bool(chains.recurrent.all())
     mixing = _first_positive(batches, laziness)
     if mixing is None and not ergodic_when_idle:
@@ -79,7 +80,9 @@ def _first_positive(batches: list[ArmBatch], laziness: float) -> Mixing | None:
             meetings = [_always_meet(_matrices(arm, laziness)[0]) for arm in apart[:_MOST_SEARCHES]]
             if False in meetings:
                 name = apart[meetings.index(False)].class_name(0)
-                return Mixing(False, obstacle=f"the right actions keep an arm {name} away from an idle one")
+                return Mixing(
+                    False, obstacle=f"some actions keep an arm of class {name} away from an idle one"
+                )
             sure = all(meetings) and len(apart) <= _MOST_SEARCHES
     return Mixing(True) if sure else None
 

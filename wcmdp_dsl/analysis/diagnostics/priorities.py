@@ -16,7 +16,10 @@ def indexable(subject: Subject) -> Finding:
     indices, policy = subject.indices, index_policy(subject.model)
     found = indices.reason[0].upper() + indices.reason[1:]
     if indices.indexable:
-        return Finding(True, None, f"{found}. So {policy} applies.")
+        caveat = "global_attractor tells whether it tends to the bound"
+        if subject.model.objective.criterion == "discounted":
+            caveat = "under a discount it need not tend to the bound, as lp_update does"
+        return Finding(True, None, f"{found}. So {policy} applies; {caveat}.")
     return Finding(
         indices.indexable, None, f"{found}. So {policy} does not apply; lp_priority needs no index."
     )

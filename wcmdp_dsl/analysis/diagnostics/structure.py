@@ -43,7 +43,9 @@ def unichain(subject: Subject) -> Finding:
         )
         return Finding(True, 1, meaning + _other_policies(planned))
     states = " or around ".join(worst.batch.describe_state(state) for state in firsts[:2])
-    found = f"An arm {worst.batch.class_name(index)} that follows the plan can stay for ever around {states}."
+    found = (
+        f"Under the plan, an arm of class {worst.batch.class_name(index)} can stay around {states} for ever."
+    )
     if all(part.can_be_steered for part in planned):
         advice = (
             "Other actions lead from one to the other: use align_steer or lp_update, and avoid id and ftva."
@@ -74,8 +76,8 @@ def aperiodic(subject: Subject) -> Finding:
             )
         return Finding(True, 1, f"{found}. That is not enough for id, which needs it to be unichain too.")
     found = (
-        f"An arm {worst.batch.class_name(index)} that follows the plan has period {period}, so arms can stay "
-        "in step, and id, ftva and fixed priorities can stay far below the bound."
+        f"Under the plan, an arm of class {worst.batch.class_name(index)} has period {period}, so arms can "
+        "stay in step, and id, ftva(ties=id) and fixed priorities can stay far below the bound."
     )
     if all(part.can_be_steered for part in planned):
         return Finding(
@@ -94,8 +96,8 @@ def _other_policies(planned: list[_Planned]) -> str:
             taken = np.where(allowed[:, [action]], np.arange(len(batch.actions))[:, None] == action, allowed)
             for index in np.flatnonzero(~policy_chains(batch.transitions, taken).unichain)[:1]:
                 return (
-                    f" If it keeps to {name}, though, an arm {batch.class_name(index)} is multichain, so the "
-                    "theorems for whittle and lp_priority do not cover it."
+                    f" If it keeps to {name}, though, an arm of class {batch.class_name(index)} is "
+                    "multichain, so the theorems for whittle and lp_priority do not cover it."
                 )
     return ""
 

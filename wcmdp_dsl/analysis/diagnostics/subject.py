@@ -39,7 +39,7 @@ class Subject:
     def require_average(self) -> None:
         criterion = self.model.objective.criterion
         if criterion != "average":
-            raise Undecided(f"This bears on average objectives only, and this one is {criterion}.")
+            raise Undecided(f"This matters under an average objective, and not under a {criterion} one.")
 
     @cached_property
     def _obstacle(self) -> str:

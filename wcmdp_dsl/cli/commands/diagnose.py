@@ -24,3 +24,6 @@ def command(
     print_facts(
         {f"{name:<{width}}  {answers[holds]}": meaning for name, holds, _, meaning in diagnosis.checks}
     )
+    print("\nThe gap is how far a policy falls short of the bound, per arm, and N is the number of arms.")
+    if any(check.holds is None for check in diagnosis.checks):
+        print("A dash marks a check that does not apply, or could not be decided.")

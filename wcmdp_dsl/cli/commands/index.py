@@ -14,6 +14,7 @@ def command(
     model: ModelName, definitions: Definitions = None, strict: Strict = False, as_json: AsJson = False
 ) -> None:
     """Test indexability, and find the Whittle or multi-level indices."""
+    from wcmdp_dsl.analysis.diagnostics.priorities import index_policy
     from wcmdp_dsl.api.index import index
 
     loaded = load_model(model, definitions, strict)
@@ -24,13 +25,15 @@ def command(
         return
     print_heading(loaded.caption())
     facts = {"indexable": {True: "yes", False: "no", None: "no answer"}[table.indexable], "why": table.reason}
-    if not table.indexable:
+    if table.indexable:
+        facts["policy"] = f"{index_policy(loaded)} gives the resource to the highest indices first"
+    else:
         facts["instead"] = "lp_update and lp_priority need no index"
     print_facts(facts)
     if table.row_count:
         whose = "Indices" if table.indexable else "Indices of the other classes"
         print_heading(
-            f"\n{whose}: the most that the step up to each action is worth, for each unit that it uses."
+            f"\n{whose}: an arm steps up to the action while a unit of the resource costs less than this."
         )
         print_table(table.rows(_MOST_ROWS), most=None)
     if table.row_count > _MOST_ROWS:
