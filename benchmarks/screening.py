@@ -15,7 +15,7 @@ _PEER_RUNS, _RUNS = 4, 20
 _PEER_TARGET = 30
 _ONE_RUN = Effort()
 # The model, its params, a run's length, and the runs. With 41 hours, maintenance's plans are fractional.
-_MILP_CASES = (
+_MILP_CASES: tuple[tuple[str, dict[str, int], Effort, int], ...] = (
     ("screening", {"applicants": 20}, _ONE_RUN, 40),
     ("screening", {"applicants": 1000}, _ONE_RUN, _RUNS),
     ("maintenance", {"crew_hours": 41}, Effort(steps=200, warmup=50), 2),
