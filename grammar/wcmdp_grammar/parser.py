@@ -21,12 +21,12 @@ from wcmdp_grammar.explanations import explain
 from wcmdp_grammar.mistakes import Mistake, ParseError, TooDeep
 from wcmdp_grammar.scene import Scene, starts_line, starts_statement
 from wcmdp_grammar.source import Source, Span
-from wcmdp_grammar.words import STATEMENTS
+from wcmdp_grammar.words import STATEMENTS, Block
 
 _MOST_MISTAKES = 20
 _SYMBOLS_PER_LEVEL = 10
 """No rule of the grammar keeps more than this many on the parser's stack."""
-_OPENINGS = {"action": "arm a { action a {", "arm": "arm a {", "model": ""}
+_OPENINGS: dict[Block, str] = {"action": "arm a { action a {", "arm": "arm a {", "model": ""}
 
 
 def parse_model(source: Source, deepest: float = inf) -> tuple[tree.Statement, ...]:

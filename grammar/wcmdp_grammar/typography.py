@@ -63,6 +63,8 @@ def stray_character(scene: Scene) -> Mistake | None:
     character = str(scene.token)
     if scene.token.type != "STRAY" or character == "?":
         return None
+    if character == "\x1b":
+        return scene.mistake("this is a terminal's colour code", "copy the text again, without colours")
     if character in "'‘’`«‚":
         return scene.mistake("text goes between double quotes", 'write "…"')
     if character in '"“”„':

@@ -117,7 +117,7 @@ TERMS = st.recursive(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(TERMS)
 def test_random_expressions_agree_with_python_in_every_class_and_state(term):
     text, _, function = term

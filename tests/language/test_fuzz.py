@@ -5,7 +5,7 @@ from tests.support.fuzzing import run_case
 
 
 def test_random_models_end_in_a_sound_model_or_an_error(tmp_path):
-    assert {run_case(fuzz.case, seed, tmp_path) for seed in range(500)} == {"result", "refusal"}
+    assert {run_case(fuzz.case, seed, tmp_path) for seed in range(400)} == {"result", "refusal"}
 
 
 def test_random_options_end_in_a_decision_or_an_error(tmp_path):

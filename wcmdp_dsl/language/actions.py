@@ -10,12 +10,13 @@ from wcmdp_dsl.language.chances import evaluate_law
 from wcmdp_dsl.language.classes import names_of
 from wcmdp_dsl.language.expressions import evaluate, expand, loop_values, truth
 from wcmdp_dsl.language.findings import fault
-from wcmdp_dsl.language.frame import Frame, Shorthand
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.grids import by_action, by_state
 from wcmdp_dsl.language.kinds import finite
 from wcmdp_dsl.language.moves import Draws, Moves, action_moves, no_moves, with_draw
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Lists, joint_shape
+from wcmdp_dsl.language.world import Shorthand
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
 from wcmdp_dsl.tables.hashing import first_repeat
 from wcmdp_grammar import tree

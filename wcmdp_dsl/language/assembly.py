@@ -8,8 +8,8 @@ from wcmdp_dsl.language.batches import BatchDraft, draft_batch
 from wcmdp_dsl.language.budgets import Family
 from wcmdp_dsl.language.classes import Classes
 from wcmdp_dsl.language.findings import fault
-from wcmdp_dsl.language.frame import World
 from wcmdp_dsl.language.layouts import lay_out
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import ArmBatch
 from wcmdp_dsl.progress import stage
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from wcmdp_dsl.errors import Error
+from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.chances import Law, evaluate_law
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import quoted
-from wcmdp_dsl.language.frame import Case, Frame
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, nearest_label
 from wcmdp_dsl.language.states import States, Variable
 from wcmdp_dsl.language.values import Lists, Scalars

@@ -12,12 +12,13 @@ from wcmdp_dsl.language.actions import Choice, Draft, Surroundings, choices, dra
 from wcmdp_dsl.language.budgets import Family
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import FollowOn, place
-from wcmdp_dsl.language.frame import BASE_RANK, Frame, World
+from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.grids import by_state
 from wcmdp_dsl.language.layouts import Layout
 from wcmdp_dsl.language.packing import pack, pack_alike, pack_transitions
 from wcmdp_dsl.language.start import start_counts
 from wcmdp_dsl.language.values import check_size, joint_shape, with_rank
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Use
 from wcmdp_dsl.progress import Advance
 from wcmdp_grammar import tree

@@ -9,9 +9,10 @@ from wcmdp_dsl import model
 from wcmdp_dsl.errors import Place, listing
 from wcmdp_dsl.language.expressions import each, evaluate
 from wcmdp_dsl.language.findings import FollowOn, fault, place, quoted
-from wcmdp_dsl.language.frame import BASE_RANK, Frame, World
+from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.kinds import as_numbers, as_scalars, nearest_label, wrong_kind
 from wcmdp_dsl.language.values import Lists, Scalars, check_size, with_rank
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import BoolArray, Budgets, FloatArray, IntArray
 from wcmdp_grammar import tree
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error
+from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.expressions import evaluate, numbers, whole
 from wcmdp_dsl.language.findings import fault, place, quoted
-from wcmdp_dsl.language.frame import Case, Frame
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, as_scalars
 from wcmdp_dsl.language.laws import LAWS, NEGLIGIBLE_TAIL, SIGNATURES, Parameter
 from wcmdp_dsl.language.values import Array, Scalars, check_size, joint_shape, stack, with_rank

@@ -9,9 +9,10 @@ import numpy as np
 
 from wcmdp_dsl.language.expressions import loop_values, whole
 from wcmdp_dsl.language.findings import fault, quoted
-from wcmdp_dsl.language.frame import Frame, Setting, World
+from wcmdp_dsl.language.frame import Frame, Setting
 from wcmdp_dsl.language.kinds import LARGEST_WHOLE
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import Declaration, IntArray, StrArray
 from wcmdp_dsl.tables.hashing import first_repeat
 from wcmdp_grammar import tree

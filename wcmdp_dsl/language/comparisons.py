@@ -3,7 +3,8 @@
 import numpy as np
 
 from wcmdp_dsl.errors import listing
-from wcmdp_dsl.language.frame import Case, Frame
+from wcmdp_dsl.language.cases import Case
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import nearest_label
 from wcmdp_dsl.language.operators import Operand
 from wcmdp_dsl.language.values import NO_TEXT, Lists, Scalars

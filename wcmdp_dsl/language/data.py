@@ -13,7 +13,7 @@ import numpy as np
 from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.language.findings import place
-from wcmdp_dsl.language.frame import Frame, World
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, wrong_kind
 from wcmdp_dsl.language.operators import Operand
 from wcmdp_dsl.language.values import (
@@ -28,6 +28,7 @@ from wcmdp_dsl.language.values import (
     stack,
 )
 from wcmdp_dsl.language.vocabulary import distinct_entries
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.tables import read_table
 from wcmdp_dsl.tables.matrix import read_labelled_matrix
 from wcmdp_dsl.tables.sources import read_bytes

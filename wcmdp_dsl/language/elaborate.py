@@ -18,13 +18,14 @@ from wcmdp_dsl.language.classes import Classes, make_classes
 from wcmdp_dsl.language.data import from_python, load_table
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import Findings, fault
-from wcmdp_dsl.language.frame import Frame, World
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.settings import make_choice, make_objective
 from wcmdp_dsl.language.slips import arm_slips, budget_slips
 from wcmdp_dsl.language.text import read_statements
 from wcmdp_dsl.language.values import Scalars
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import Model, Objective
 from wcmdp_dsl.model.budgets import with_whole_limits
 from wcmdp_dsl.progress import stage

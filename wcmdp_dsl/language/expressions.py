@@ -11,7 +11,7 @@ from wcmdp_dsl.errors import Error
 from wcmdp_dsl.language.comparisons import warn_of_impossible_label
 from wcmdp_dsl.language.data import located
 from wcmdp_dsl.language.findings import fault, quoted
-from wcmdp_dsl.language.frame import Frame, Shorthand
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.kinds import (
     as_lists,
@@ -33,6 +33,7 @@ from wcmdp_dsl.language.values import (
     spread,
     stack,
 )
+from wcmdp_dsl.language.world import Shorthand
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
 from wcmdp_grammar import tree
 

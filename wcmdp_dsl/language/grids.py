@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from wcmdp_dsl.errors import listing
+from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.chances import PERCENTAGES, check_sums, not_negative, report_sum
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import counted, quoted
-from wcmdp_dsl.language.frame import Case, Frame
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_numbers, wrong_kind
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Lists, Value

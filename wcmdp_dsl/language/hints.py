@@ -1,4 +1,4 @@
-"""The likely repairs for names and laws that are out of place."""
+"""The likely repairs for a name that is unknown, or taken."""
 
 import re
 import unicodedata
@@ -6,9 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 from wcmdp_dsl.errors import did_you_mean, listing
-from wcmdp_dsl.language.findings import quoted
 from wcmdp_dsl.language.functions import FUNCTIONS
-from wcmdp_dsl.language.laws import SIGNATURES, is_law
+from wcmdp_dsl.language.laws import SIGNATURES
 from wcmdp_dsl.language.symbols import Kind, Scope, bare_labels
 from wcmdp_grammar import tree
 
@@ -125,24 +124,6 @@ def for_unknown_name(node: tree.Name, scope: Scope, columns_read: Collection[str
     return columns or [f"for a number, declare it above: param {name} = …", for_label]
 
 
-def for_miswritten_values(node: tree.Expression, scope: Scope) -> tuple[str, str] | None:
-    """The cause and the repair, if the list after `in` was meant for labels or a range."""
-    text = node.span.text
-    if dashed := re.fullmatch(r"(\d+) ?(?:[-–]|\.\.\.) ?(\d+)", text):
-        return "a range is written with two dots", f"write {dashed[1]}..{dashed[2]}"
-    if not isinstance(node, tree.Listed) or not node.items:
-        return None
-    if len(node.items) == 1 and isinstance(node.items[0], tree.Interval):
-        return "a range takes no brackets", f"write {quoted(node.items[0])}"
-    if not node.braces and all(isinstance(item, tree.Name) and item.text not in scope for item in node.items):
-        return "labels go between braces", f"write {{{quoted(node, '[…]')[1:-1]}}}"
-    for item in node.items if node.braces else ():
-        words = item.span.text.split("-")
-        if len(words) > 1 and words[0].isidentifier() and words[0] not in scope:
-            return "a label with a hyphen needs quotes", f'write "{quoted(item)}"'
-    return None
-
-
 def for_unknown_call(name: str, known: Collection[str], scope: Scope) -> Sequence[str]:
     if name in scope:
         return [f"for an entry of a list, write {name}[…]; to multiply, write {name} * (…)"]
@@ -157,31 +138,3 @@ def for_clash(name: str, kind: Kind, earlier: Kind) -> str:
     if kind in ("let", "draw") and earlier == "state variable":
         return f"to change the state, write next {name} {'=' if kind == 'let' else '~'} …"
     return f"give this {kind} another name"
-
-
-def for_missing_law(assignment: tree.Assignment) -> str:
-    node = assignment.value
-    if isinstance(node, tree.Conditional):
-        return "choose inside the law, as in poisson(if … then 2 else 1), or {1: if … then 0.2 else 0.5, …}"
-    if isinstance(node, tree.Numbers | tree.Listed | tree.Comprehension):
-        return "write {value: probability, …}; or, for the chances of 0, 1, 2, …, categorical([…])"
-    if isinstance(node, tree.Interval):
-        return f"for equal chances, write uniform({quoted(node.low)}, {quoted(node.high)})"
-    if law := next(filter(is_law, node.descendants()), None):
-        return f"draw the value first, with draw x ~ {quoted(law)}, and then compute with x"
-    if isinstance(node, tree.Name) and node.text in SIGNATURES:
-        return f"write {node.text}({', '.join(SIGNATURES[node.text])})"
-    keyword = "let" if isinstance(assignment, tree.Draw) else assignment.keyword.text
-    return f"for a sure value, write {keyword} {assignment.variable.text} = {quoted(node)}"
-
-
-def for_misplaced_law(node: tree.Expression, statement: tree.Statement) -> str:
-    if isinstance(statement, tree.Assignment) and statement.value is node:
-        return f"write ~ in place of =: {statement.keyword.text} {statement.variable.text} ~ {quoted(node)}"
-    if isinstance(statement, tree.Let) and statement.value is node:
-        return f"in an action, write draw {statement.name.text} ~ {quoted(node)}"
-    if isinstance(node, tree.Outcomes) and not isinstance(statement, tree.Assignment):
-        return (
-            "for a value that depends on the state, write if … then … else …, or a list in the states' order"
-        )
-    return f"draw it first, with draw x ~ {quoted(node)} in an action, and then compute with x"

@@ -3,8 +3,9 @@
 import numpy as np
 
 from wcmdp_dsl.errors import Error, did_you_mean
+from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.findings import fault, quoted
-from wcmdp_dsl.language.frame import Case, Frame
+from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value
 from wcmdp_dsl.language.vocabulary import WHOLE
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl import limits
+from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.classes import Classes
 from wcmdp_dsl.language.expressions import loop_values, truth
 from wcmdp_dsl.language.findings import place, quoted
-from wcmdp_dsl.language.frame import BASE_RANK, Case, Frame, World
+from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.kinds import as_scalars
 from wcmdp_dsl.language.states import States, Variable
 from wcmdp_dsl.language.values import Lists, Scalars, check_size, joint_shape, with_rank
 from wcmdp_dsl.language.vocabulary import WHOLE, distinct_entries
+from wcmdp_dsl.language.world import World
 from wcmdp_dsl.model import IntArray
 from wcmdp_grammar import tree
 

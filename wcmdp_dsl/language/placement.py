@@ -5,6 +5,8 @@ from wcmdp_dsl.language.symbols import Kind, Reads, Scope
 from wcmdp_grammar import tree
 
 _WHY = {
+    "draw": "a budget holds surely, so use the most, or the mean, that the action may need",
+    "state variable": "the variables start independently; to tie them, make classes with arm NAME for X in …",
     "step": "t is known in actions and in the limits of budgets",
     "total": "N, the number of arms, is known only in budgets; elsewhere, use a param for the count",
 }
@@ -30,11 +32,7 @@ class Placement:
             return {kind: read for kind, read in reads.items() if kind != "step"}
         for kind in filter(reads.__contains__, barred):
             node, name = reads[kind]
-            subject = name if kind in _WHY else f"the {kind} '{name}'"
+            subject = name if kind in ("step", "total") else f"the {kind} '{name}'"
             notes = [f"'{node.text}' reads it"] * (node.text != name)
-            notes += [_WHY[kind]] if kind in _WHY else []
-            notes += ["a budget holds surely, so use the most, or the mean, that the action may need"] * (
-                kind == "draw"
-            )
-            self.names.refuse(node, f"{what} cannot depend on {subject}", *notes)
+            self.names.refuse(node, f"{what} cannot depend on {subject}", *notes, _WHY[kind])
         return reads

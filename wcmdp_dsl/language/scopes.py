@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from wcmdp_dsl import limits
-from wcmdp_dsl.language import hints
+from wcmdp_dsl.language import hints, repairs
 from wcmdp_dsl.language.findings import Findings, counted, fault, place, quoted
 from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.laws import SIGNATURES, is_law
@@ -54,12 +54,8 @@ class Resolver:
 
     def values(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:
         """Check the list after `in`, where braces declare labels."""
-        if slip := hints.for_miswritten_values(node, scope):
-            self.refuse(node, *slip)
-            for name in node.descendants():
-                if isinstance(name, tree.Name):
-                    scope.setdefault(name.text, Symbol("unknown"))
-            return {}
+        if slip := repairs.for_miswritten_values(node, scope):
+            return self._refuse_list(node, scope, *slip)
         for label in bare_labels(node):
             self.declare(scope, label, Symbol("label"))
         return self.expression(node, scope, depth)
@@ -82,7 +78,7 @@ class Resolver:
         if isinstance(node, tree.Call) and node.function.text not in FUNCTIONS:
             self._call(node, SIGNATURES, "law", scope)
             return self._all(node.arguments, scope, 1)
-        self.refuse(node, "a law is needed after '~'", hints.for_missing_law(assignment))
+        self.refuse(node, "a law is needed after '~'", repairs.for_missing_law(assignment))
         return {}
 
     def expression(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:
@@ -92,9 +88,11 @@ class Resolver:
         if isinstance(node, tree.Comprehension):
             inner, reads = self.loop(node.loop, scope, depth + 1)
             return self.expression(node.item, inner, depth + 1) | reads
+        if slip := repairs.for_unquoted_labels(node, scope):
+            return self._refuse_list(node, scope, *slip)
         if is_law(node):
             message = f"{quoted(node, 'this')} is a law, which can only follow '~'"
-            self.refuse(node, message, hints.for_misplaced_law(node, self.statement))
+            self.refuse(node, message, repairs.for_misplaced_law(node, self.statement))
             return {}
         if isinstance(node, tree.Call):
             self._call(node, _PARAMETERS, "function", scope)
@@ -105,6 +103,14 @@ class Resolver:
                 self.columns[row.table].append(node.column.text)
             return self.expression(node.target, scope, depth + 1)
         return self._all(node.children(), scope, depth + 1)
+
+    def _refuse_list(self, node: tree.Expression, scope: Scope, message: str, hint: str) -> Reads:
+        """One error stands for all the undeclared names in it."""
+        self.refuse(node, message, hint)
+        for name in node.descendants():
+            if isinstance(name, tree.Name):
+                scope.setdefault(name.text, Symbol("unknown"))
+        return {}
 
     def _all(self, nodes: Iterable[tree.Node], scope: Scope, depth: int) -> Reads:
         reads: Reads = {}

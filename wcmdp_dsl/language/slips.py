@@ -27,7 +27,7 @@ def budget_slips(model: Model, stated: Budgets) -> Iterator[Problem]:
     most, least, smallest = _reach(model)
     lower, upper = model.budgets.lower, model.budgets.upper
     is_used = (most != 0) | (least != 0)
-    is_slack = ((upper >= most) & (lower <= least)).all(axis=0)
+    is_slack = np.asarray(((upper >= most) & (lower <= least)).all(axis=0))
     is_closed = (least == 0) & (upper < smallest * (1 - 1e-9)).all(axis=0) & (upper >= 0).all(axis=0)
     members: dict[Place | None, list[int]] = defaultdict(list)
     for budget in np.flatnonzero(is_used).tolist():
@@ -119,10 +119,10 @@ def _reached(batch: ArmBatch) -> BoolArray:
     if reached.all():
         return reached
     transitions = batch.transitions
-    allowed = batch.allowed.any(axis=(0, 1), keepdims=True)[..., None]
+    allowed = np.asarray(batch.allowed.any(axis=(0, 1), keepdims=True))[..., None]
     happens = (transitions.probabilities > 0) & allowed
     if transitions.targets is None or transitions.targets.shape[:2] == (1, 1):
-        happens = happens.any(axis=(0, 1), keepdims=True)
+        happens = np.asarray(happens.any(axis=(0, 1), keepdims=True))
     own = np.arange(len(reached))[:, None]
     targets = np.where(
         happens, np.arange(len(reached)) if transitions.targets is None else transitions.targets, own
