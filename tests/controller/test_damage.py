@@ -78,6 +78,29 @@ def test_wrong_content_under_a_right_checksum(enter, name, change, message):
     assert not Path("unpickled").exists()
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda d: d["batches"][0]["variables"]["battery"].append(10**400), "c is damaged: .*too large"),
+        (lambda d: d["policy"]["options"].update(horizon=10**9), "has 1,000,000,000 steps, and the limit"),
+    ],
+)
+def test_a_number_out_of_all_proportion(enter, change, message):
+    forge_controller(enter(), lambda document, arrays: change(document))
+    with pytest.raises(wc.Error, match=message):
+        wc.load_controller("c")
+
+
+def test_an_overflow_is_reported_in_words(enter, capsys):
+    def change(document, arrays):
+        arrays["guide/values"].fill(1e308)
+        arrays["guide/prices"].fill(-1e308)
+
+    forge_controller(enter("no_attractor", "whittle"), change)
+    assert command.main("c", ["states.csv", "--explain"]) == 0
+    assert "warning: the policy whittle met a number that is not finite" in capsys.readouterr().err
+
+
 def rewrite(change):
     return lambda path: path.write_bytes(change(path.read_bytes()))
 

@@ -60,8 +60,8 @@ def replay(controller, directory, effort, folder):
 def test_it_decides_exactly_as_the_simulated_one(saved, tmp_path):
     controller, directory = saved
     if controller.model.clock_rate is None:
-        steps = controller.model.objective.horizon or 8
-        replay(controller, directory, Effort(steps, warmup=0, runs=1, seed=3), tmp_path)
+        steps = controller.model.objective.horizon or 12
+        replay(controller, directory, Effort(steps, warmup=0, runs=1, seed=1), tmp_path)
     else:
         both = controller, wc.load_controller(directory)
         original, loaded = (simulate(one.model, one.recipe, Effort(2, 0, 2)) for one in both)

@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import signal
 import tempfile
 import time
 import warnings
@@ -10,6 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from wcmdp_dsl.errors import Error
+
+_MOST_SECONDS_A_CASE = 20
 
 
 def mutate(data, chance, tokens=(b"\0", b"\xff")):
@@ -46,13 +49,17 @@ def main(case):
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0, help="that of the first case")
     options = parser.parse_args()
+    # A case that hangs is a finding too.
+    signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     outcomes, seed, end = Counter(), options.seed, time.monotonic() + options.seconds
     with tempfile.TemporaryDirectory() as folder:
         while time.monotonic() < end:
+            signal.setitimer(signal.ITIMER_VIRTUAL, _MOST_SECONDS_A_CASE)
             try:
                 outcomes[run_case(case, seed, Path(folder))] += 1
             except BaseException as finding:
                 finding.add_note(f"found with --seed {seed}")
                 raise
             seed += 1
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     print(f"no finding in {seed - options.seed:,} cases: {dict(outcomes)}")

@@ -23,6 +23,17 @@ from wcmdp_dsl.tables import read_table
 from wcmdp_dsl.tables.columns import Columns
 from wcmdp_dsl.tables.records import Records
 
+# NumPy's warnings are among them for a caller who has made warnings errors.
+_MISFITS = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    TypeError,
+    ValueError,
+    RuntimeWarning,
+)
+
 
 class Controller:
     """A policy ready to run. Make one with `compile` or `load_controller`.
@@ -181,7 +192,9 @@ class Controller:
         try:
             with np.errstate(all="call", under="ignore", call=warn_of):
                 yield
-        except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as fault:
+        except MemoryError as fault:
+            raise Error(f"there is not enough memory for {policy}", *filter(None, [str(fault)])) from fault
+        except _MISFITS as fault:
             raise Error(f"{policy} failed ({type(fault).__name__}: {fault})", repair) from fault
 
 

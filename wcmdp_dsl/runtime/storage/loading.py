@@ -8,6 +8,7 @@ import numpy as np
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.formulations.guide import Guide
+from wcmdp_dsl.limits import STEPS
 from wcmdp_dsl.model import ArmBatch, Budgets, Declaration, Model, Objective, Transitions, Use, Value
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
 from wcmdp_dsl.runtime.storage import layout
@@ -34,7 +35,11 @@ def read_controller(directory: Path) -> tuple[Model, Recipe, str]:
         arrays = read_arrays(file)
     with CONTROLLER.reading(directory):
         model = _model(document, arrays)
-        return model, _recipe(document, arrays, model), document["checksum"]
+        recipe = _recipe(document, arrays, model)
+    for horizon in (model.objective.horizon, recipe.policy.options.get("horizon")):
+        if isinstance(horizon, int | float):
+            STEPS.check(horizon, f"a horizon in {description} has")
+    return model, recipe, document["checksum"]
 
 
 def _model(document: Document, arrays: Arrays) -> Model:
@@ -112,6 +117,8 @@ def _batch(names: Document, shelf: Shelf, budget_count: int) -> ArmBatch:
 
 def _states(variables: Document, shelf: Shelf) -> tuple[tuple[str, ...], tuple[tuple[Value, ...], ...]]:
     values = [items(variables, name, int, float, str, bool) for name in variables]
+    numbers = (value for own in values for value in own if not isinstance(value, str))
+    expect(all(map(math.isfinite, numbers)), "a state is not a finite number")
     choices = shelf.indices("states", (len(values), None), _MOST_ARMS)
     shelf.expect("states", (choices.max(axis=1) < list(map(len, values))).all(), "is out of range")
     columns = [map(own.__getitem__, chosen) for own, chosen in zip(values, choices.tolist(), strict=True)]
