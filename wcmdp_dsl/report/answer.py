@@ -66,9 +66,7 @@ class _Writer:
 
     def _against_the_bound(self) -> str:
         if self._is_optimal:
-            return (
-                "This policy is the best there is: it was worked out exactly, for every case that can arise."
-            )
+            return "This policy is the best there is: it was worked out exactly, for every case."
         if self._ci95 is None:
             return "The policy's figure comes from a single simulated run, so its margin of error is unknown."
         bound = f"The {self._terms.best} that any policy could {self._terms.verb} is called the bound."
@@ -92,8 +90,8 @@ class _Writer:
     def _against_the_obvious_rule(self, obvious: Result, paired: bool) -> str:
         verb = self._terms.verb
         rule = (
-            f"The obvious rule does whatever {'pays' if verb == 'earn' else 'costs'} {self._terms.best} right "
-            f"now, and {verb}s {self._total(obvious.mean)}"
+            f"The obvious rule does whatever {'pays' if verb == 'earn' else 'costs'} {self._terms.best} "
+            f"right now, and {verb}s {self._total(obvious.mean)}"
         )
         lead = self._model.objective.sign * (self._value - obvious.mean)
         if self._ci95 is None or obvious.ci95 is None:

@@ -14,6 +14,7 @@ from wcmdp_dsl.report.study import Study
 from wcmdp_dsl.report.wording import counted
 
 _MOST_PANELS, _MOST_STRIPS = 4, 5
+_ARMS_FOR_A_CLOUD = 20
 
 _ENDINGS = {
     "converges": "They all end at the best mix, which suggests that it nears the bound as arms are added.",
@@ -68,6 +69,8 @@ def time_section(study: Study) -> Section | None:
         caption = _left_out(len(model.budgets), _MOST_STRIPS, "budgets that matter most")
         panels.append(Panel("Use of each budget", timelines.budget_use(model, trace, budgets), caption))
     text = "One simulated run, from the model's start. Another would differ in its details."
+    if study.simulated is not model:
+        text += " It is a run of the sample, scaled up to all the arms."
     return Section("time", "What happens over time", [text], panels)
 
 
@@ -76,9 +79,11 @@ def phase_section(study: Study) -> Section | None:
     if others or len(batch.states) != 3 or len(study.trace.times) < 3:
         return None
     fluid = next(iter(study.diagnosis.paths.items()), None)
+    if not fluid and study.model.arms < _ARMS_FOR_A_CLOUD:
+        return None
     paragraphs = [
-        "With three states, the whole population is one point of a triangle. The nearer it is to a corner, the "
-        "more arms are in that state. The dots are the simulated run of this report's policy."
+        "With three states, the whole population is one point of a triangle. The nearer it is to a corner, "
+        "the more arms are in that state. The dots are the simulated run of this report's policy."
     ]
     if fluid:
         paragraphs.append(

@@ -1,6 +1,6 @@
 """What would change with another number of arms, or with another budget."""
 
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from wcmdp_dsl import progress
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.compiler import make_recipe
-from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure, warnings_to
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_large, work
-from wcmdp_dsl.report.variants import fewest_arms, limit_sizes, resized, with_scaled_limits
+from wcmdp_dsl.report.variants import fewest_arms, limit_sizes, quietly, resized, with_scaled_limits
 from wcmdp_dsl.simulation import Effort, Result, simulate
 from wcmdp_dsl.simulation.results import Run
 
@@ -41,7 +41,7 @@ def results_by_size(
     sizes, results = _other_sizes(relaxation.model), {}
     if policy.name == "exact":  # Its work explodes as arms are added.
         sizes = [arms for arms in sizes if arms < relaxation.model.arms]
-    with progress.stage("Trying other numbers of arms", len(sizes)) as advance, _quietly():
+    with progress.stage("Trying other numbers of arms", len(sizes)) as advance, quietly():
         for arms in sizes:
             variant = Relaxation(resized(relaxation.model, arms), relaxation.asked)
             with suppress(InfeasibleError, NotApplicable, SolverFailure):
@@ -62,7 +62,7 @@ def budget_curves(relaxation: Relaxation) -> list[BudgetCurve]:
     budgets = [budget for budget in by_weight(relaxation) if sizes[budget] > 0][:_MOST_CURVES]
     factors = _FACTORS if solves >= len(_FACTORS) * len(budgets) else _FEW_FACTORS
     budgets = budgets[: max(1, solves // len(factors))]
-    with progress.stage("Trying other budgets", len(budgets) * len(factors)) as advance, _quietly():
+    with progress.stage("Trying other budgets", len(budgets) * len(factors)) as advance, quietly():
         curves = [_curve(relaxation, budget, factors, advance) for budget in sorted(budgets)]
     return [curve for curve in curves if len(curve.shares) > 1]
 
@@ -77,6 +77,9 @@ def _curve(
     relaxation: Relaxation, budget: int, factors: tuple[float, ...], advance: progress.Advance
 ) -> BudgetCurve:
     model, bounds, cut_short = relaxation.model, {1.0: relaxation.bound}, False
+    unit = float(model.largest_uses[budget] / limit_sizes(model)[budget])
+    if unit > factors[-1] - 1:  # Only a whole action more would make a difference to so small a budget.
+        factors = (*factors[:-1], 1 + unit)
     for factor in factors:
         variant = with_scaled_limits(model, np.where(np.arange(len(model.budgets)) == budget, factor, 1.0))
         share = float(limit_sizes(variant)[budget] / limit_sizes(model)[budget])
@@ -89,17 +92,12 @@ def _curve(
     return BudgetCurve(budget, sorted(bounds), [bounds[share] for share in sorted(bounds)], cut_short)
 
 
-def _quietly() -> AbstractContextManager[None]:
-    """The model itself has given its warnings, and those about a variant of it would only puzzle."""
-    return warnings_to(lambda problem: None)
-
-
 def _other_sizes(model: Model) -> list[int]:
     """Round numbers, spread evenly on a log scale that takes in the model's own."""
     # In continuous time every arm adds jumps to simulate, and in a large model every arm adds to each solve.
     many = _MANY_ARMS if model.clock_rate is None else _MANY_ARMS // 10
     least = max(_FEWEST_ARMS, fewest_arms(model))
-    most = many if is_large(model) else max(many, model.arms, 20 * least)
-    sizes = _ROUND_SIZES[(least <= _ROUND_SIZES) & (_ROUND_SIZES <= most)]
+    most = many if is_large(model) or model.class_count > many else max(many, model.arms, 20 * least)
+    sizes = _ROUND_SIZES[(least <= _ROUND_SIZES) & (most >= _ROUND_SIZES)]
     sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _SIZES)).round().astype(np.int64)]
     return sizes[np.abs(np.log(sizes / model.arms)) > np.log(2.1)].tolist()

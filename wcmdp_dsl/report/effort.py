@@ -13,9 +13,13 @@ from wcmdp_dsl.simulation.durations import leaving_chances
 AFFORDABLE_WORK = 1e10
 """For one policy at one size, in the operations of `compiler.workload`."""
 
-_LARGE_MODEL_VARIABLES = 30_000
+_SMALL_MODEL_VARIABLES, _LARGE_MODEL_VARIABLES = 5_000, 30_000
 _FEWEST_RUNS = 4
 _JUMP_WORK = 4e3
+
+
+def is_small(model: Model) -> bool:
+    return variables_per_step(model) <= _SMALL_MODEL_VARIABLES
 
 
 def is_large(model: Model) -> bool:
@@ -34,6 +38,7 @@ def brisk(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch: bool = 
     if model.objective.criterion != "average":
         runs //= 8 if sketch else 4
     else:
+        sketch = sketch or not is_small(model)
         runs = _FEWEST_RUNS if sketch else min(runs, 6)
         if model.clock_rate is None:
             least = 10 if is_large(model) else 30 if sketch else 60

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 
-
 from wcmdp_dsl import progress
 from wcmdp_dsl.errors import printable
 from wcmdp_dsl.report import behaviour, worth
@@ -60,7 +59,7 @@ def render_page(study: Study, definitions: Sequence[str] = ()) -> str:
             period=period(model),
             arm_names=arm_names(model),
             runs=describe_runs(model, study.effort),
-            short_runs=is_large(model) and model.objective.criterion == "average",
+            short_runs=is_large(study.simulated) and model.objective.criterion == "average",
             sections=[section for make in _SECTIONS if (section := make(study))],
             definitions=definitions,
             source=_highlighted(source[:_MOST_SOURCE_CHARACTERS]),

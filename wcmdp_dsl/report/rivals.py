@@ -12,7 +12,7 @@ from wcmdp_dsl.compiler.registry import make_recipe
 from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_large, work
+from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_small, work
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort, Result, simulate
 
@@ -64,8 +64,6 @@ def simulate_rivals(
 
 def _usual_rivals(model: Model, diagnosis: Diagnosis) -> list[str]:
     """Well-known policies that solve nothing while they run, and so cost little to add."""
-    if is_large(model):
-        return []
     ranking = [index_policy(model)] if diagnosis["indexable"].holds else list(diagnosis.paths)
-    # Random decisions cannot be reused, and in continuous time each jump would need its own.
-    return ranking if model.clock_rate is not None else [*ranking, "random"]
+    # Random decisions are slow to mend, and cannot be reused from jump to jump.
+    return [*ranking, "random"] if is_small(model) and model.clock_rate is None else ranking

@@ -13,6 +13,7 @@ from wcmdp_dsl.report.answer import Answer, make_answer
 from wcmdp_dsl.report.curves import BudgetCurve, budget_curves, results_by_size
 from wcmdp_dsl.report.effort import brisk
 from wcmdp_dsl.report.rivals import OBVIOUS_RULE, Rivals, simulate_rivals
+from wcmdp_dsl.report.sample import carried_over, sample_of
 from wcmdp_dsl.report.trace import Trace, follow
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort, Result, simulate
@@ -21,6 +22,8 @@ from wcmdp_dsl.simulation import Effort, Result, simulate
 @dataclass(frozen=True, eq=False)
 class Study:
     relaxation: Relaxation
+    simulated: Model
+    """The model itself, or the sample of its arms that stood in for it."""
     recipe: Recipe
     """Of the policy that the report is about."""
     result: Result
@@ -28,7 +31,7 @@ class Study:
     rivals: Rivals
     trace: Trace
     by_size: dict[int, Result]
-    """By the number of arms, the model's own among them."""
+    """By the number of arms, the simulated model's among them."""
     budget_curves: list[BudgetCurve]
     diagnosis: Diagnosis
 
@@ -61,21 +64,23 @@ def make_study(
     asked.settled(model)  # Its faults are reported before anything is compiled.
     subject, *named = [checked_policy(model, policy) for policy in policies] or [checked_policy(model, None)]
     with progress.stage("Making the report", 5) as advance:
-        recipe = make_recipe(relaxation, subject)
-        effort = brisk(relaxation, recipe, asked)
-        result = simulate(model, recipe, effort, jobs)
+        sample = relaxation if asked.steps or asked.runs else sample_of(relaxation)
+        recipe = make_recipe(sample, subject)
+        effort = brisk(sample, recipe, asked)
+        result = simulate(sample.model, recipe, effort, jobs)
         if recipe.certificate.value is not None and recipe.certificate.ci95 == 0:
             result = replace(result, mean=recipe.certificate.value, ci95=0.0)
-        trace = follow(model, recipe, effort)
+        trace = follow(sample.model, recipe, effort).scaled(model.arms / sample.model.arms)
         advance(1)
         diagnosis = diagnosis_of(relaxation)
         advance(1)
-        rivals = simulate_rivals(relaxation, recipe, named, diagnosis, asked, jobs)
+        rivals = simulate_rivals(sample, recipe, named, diagnosis, asked, jobs)
         advance(1)
         # `auto` chooses afresh at each size, as it would for the user. A race at each would take too long.
-        elsewhere = recipe.policy if subject.name == "tuned" else subject
-        others = results_by_size(relaxation, elsewhere, asked, jobs)
-        by_size = dict(sorted({model.arms: result, **others}.items()))
+        others = results_by_size(sample, recipe.policy if subject.name == "tuned" else subject, asked, jobs)
+        by_size = dict(sorted({sample.model.arms: result, **others}.items()))
         advance(1)
         curves = budget_curves(relaxation)
-    return Study(relaxation, recipe, result, effort, rivals, trace, by_size, curves, diagnosis)
+    result = carried_over(result, relaxation.bound)
+    rivals = rivals._replace(results=[carried_over(rival, relaxation.bound) for rival in rivals.results])
+    return Study(relaxation, sample.model, recipe, result, effort, rivals, trace, by_size, curves, diagnosis)

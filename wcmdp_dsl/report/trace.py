@@ -35,6 +35,11 @@ class Trace:
     taken: list[FloatArray]
     """For each batch, how often each action was taken: (class, state, action)."""
 
+    def scaled(self, factor: float) -> "Trace":
+        """As if there had been `factor` times as many arms."""
+        states, actions = ([factor * counts for counts in each] for each in (self.states, self.actions))
+        return Trace(self.times, states, actions, factor * self.use, self.taken)
+
 
 def follow(model: Model, recipe: Recipe, effort: Effort) -> Trace:
     """Follow the policy from the model's start. `effort` is settled."""

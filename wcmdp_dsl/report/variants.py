@@ -1,9 +1,11 @@
 """The same model with more or fewer arms, or with another limit."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import numpy as np
 
+from wcmdp_dsl.errors import warnings_to
 from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Model
 from wcmdp_dsl.model.arrays import largest_remainder
 from wcmdp_dsl.model.budgets import with_whole_limits
@@ -47,6 +49,11 @@ def limit_sizes(model: Model) -> FloatArray:
     """(budget,) The size of the upper limit, or else of the lower, averaged over the steps."""
     budgets = model.budgets
     return np.abs(np.where(np.isfinite(budgets.upper), budgets.upper, budgets.lower)).mean(axis=0)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """The model itself has given its warnings, and those about a variant of it would only puzzle."""
+    return warnings_to(lambda problem: None)
 
 
 def _with_counts(batch: ArmBatch, counts: IntArray) -> ArmBatch:

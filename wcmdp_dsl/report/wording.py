@@ -51,9 +51,9 @@ def describe_runs(model: Model, effort: Effort) -> str:
 
 
 def figure(value: float, beside: float = 0.0, up: bool = False) -> str:
-    """Four significant digits, or as many decimals as a larger number `beside` it has. `up` rounds up."""
-    size = max(abs(value), abs(beside))
-    if not 1e-6 <= size < 1e15:
+    """Four significant digits, or as many decimals as the number `beside` it has. `up` rounds up."""
+    size = max(abs(value) / 100, abs(beside)) if beside else abs(value)
+    if not 1e-6 <= size < 1e13:
         return f"{value + 0.0:.{_DIGITS}g}"
     decimals = max(0, _DIGITS - 1 - math.floor(math.log10(size)))
     rounded = math.ceil(value * 10**decimals - 1e-6) / 10**decimals if up else round(value, decimals)

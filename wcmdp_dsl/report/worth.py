@@ -33,14 +33,14 @@ def policies_section(study: Study) -> Section:
         [
             name + roles.get(result.policy, ""),
             figure(model.arms * result.mean, size),
-            "" if result.ci95 is None else figure(model.arms * result.ci95, size, up=True),
+            figure(model.arms * result.ci95, size, up=True) if result.ci95 else "",
             "" if result.share is None else _share(result.share),
         ]
         for name, result in zip(policies.short_names(results), results, strict=True)
     ]
     paragraphs = [
-        "The bound is the best that could be done if each budget had to hold only on average. A real policy must "
-        "keep the budgets every time, so none can beat the bound, and even the best may fall short of it.",
+        "The bound is the best that could be done if each budget had to hold only on average. A real policy "
+        "must keep the budgets every time, so none can beat the bound, and even the best may fall short.",
         _on_runs(study),
         *(f"{policy} has no result: {reason}." for policy, reason in comparison.skipped),
     ]
@@ -61,17 +61,20 @@ def size_section(study: Study) -> Section | None:
         return None
     sampled = min(study.by_size) / model.arms * min(batch.counts.min() for batch in model.batches) < 1
     paragraphs = [
-        "The gap is how far the policy falls short of the bound. With few arms, chance often leaves a budget short "
-        "or idle, which the bound ignores. With many, chance evens out, and a good policy's gap tends to zero.",
+        "The gap is how far the policy falls short of the bound. With few arms, chance often leaves a budget "
+        "short or idle, which the bound ignores. With many, chance evens out, and a good policy's gap tends "
+        "to zero.",
         "Here the numbers of arms and all the limits are scaled together, and each size has its own bound."
         + " The smaller sizes are samples of the arms." * bool(sampled and model.class_count > 1),
     ]
     names = {result.compiled_as.partition("(")[0]: None for result in study.by_size.values()}
-    caption = f"The policy is {', then '.join(names)} as arms are added. " if len(names) > 1 else ""
+    caption = f"From left to right, the policies are {', then '.join(names)}. " if len(names) > 1 else ""
     excess = max(model.objective.sign * (result.mean - result.bound) for result in study.by_size.values())
     if excess > 1e-9 * model.reward_scale:
         caption += "A point below zero is the noise of the simulation."
-    panel = Panel("The gap against the number of arms", policies.gap_by_size(model, study.by_size), caption)
+    own = "this model" if study.simulated is model else "the sample"
+    plot = policies.gap_by_size(study.simulated, study.by_size, own)
+    panel = Panel("The gap against the number of arms", plot, caption)
     return Section("size", "With more or fewer arms", paragraphs, [panel])
 
 
@@ -83,13 +86,17 @@ def budgets_section(study: Study) -> Section | None:
     when = period(model) if model.objective.criterion == "average" else "if it were given at every step"
     paragraphs = [
         _best_change(study),
-        f"A budget's price is what one more unit of its limit would {gain}, {when}. A price of 0 means that more "
-        "would not help, and a negative one that a lower limit would.",
-        "Prices and curves are those of the bound. A price holds only for small changes.",
+        f"A budget's price is what one more unit of its limit would {gain}, {when}. A price of 0 means "
+        "that more would not help, and a negative one that a lower limit would.",
+        "Prices and curves are those of the bound. A price holds only for small changes."
+        + " Where a curve has a corner at 100%, the price lies between its two slopes."
+        * (model.objective.criterion != "average"),
     ]
     panels = []
     if study.budget_curves:
         caption = "One limit changes at a time."
+        if len(study.budget_curves) < len(model.budgets):
+            caption += " Only the budgets that matter most are drawn."
         if any(curve.cut_short for curve in study.budget_curves):
             caption += " A line ends early where no plan was found that keeps the budgets."
         panels = [Panel("The bound as a limit changes", budget_values(model, study.budget_curves), caption)]
@@ -127,8 +134,8 @@ def _best_change(study: Study) -> str:
         return ""
     share = f" ({percent(gain / bound)})" if bound > gain else ""
     return (
-        f"A limit on {name} that was {percent(abs(change))} {'higher' if change > 0 else 'lower'} would improve "
-        f"the bound by {figure(gain * model.arms, bound * model.arms)}{share}."
+        f"{'Raising' if change > 0 else 'Lowering'} the limit on {name} by {percent(abs(change))} would "
+        f"improve the bound by {figure(gain * model.arms, bound * model.arms)}{share}."
     )
 
 
@@ -156,6 +163,10 @@ def _lasting_prices(relaxation: Relaxation) -> FloatArray:
     """(budget,) What one more unit at every step would gain."""
     model, prices = relaxation.model, relaxation.prices
     discount = model.objective.discount
+    if model.objective.criterion == "average":
+        # At a kink one more unit is worth less than the plan's own price, and may be impossible.
+        higher = relaxation.price_range.higher[0]
+        return np.where(np.isfinite(higher), higher, prices[0])
     if discount == 1:
         return prices.sum(axis=0)
     # A discounted plan is cut off once it has settled, and the guide's last prices hold from there on.

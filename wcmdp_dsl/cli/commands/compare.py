@@ -82,14 +82,14 @@ def command(
 
 
 def _values(sweep: str) -> list[str]:
-    """Split at the commas that are outside brackets, so that a value may be a list."""
+    """Split at the commas that are outside brackets and quotes, so that a value may be a list or any text."""
     values, depth = [""], 0
-    for character in sweep.partition("=")[2]:
-        depth += (character in "[(") - (character in "])")
-        if character == "," and not depth:
+    for piece in re.findall(r'"[^"]*"|.', sweep.partition("=")[2], re.DOTALL):
+        depth += (piece in ("[", "(")) - (piece in ("]", ")"))
+        if piece == "," and not depth:
             values.append("")
         else:
-            values[-1] += character
+            values[-1] += piece
     return [value.strip() for value in values]
 
 

@@ -81,6 +81,8 @@ def _bars(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
     axes.set_yticks(rows, [label(batch.state_label(state), 20) for state in states])
     axes.set_xticks([0, 0.5, 1], ["none", "half", "all"])
     axes.set(xlim=(0, 1), ylim=(len(states) - 0.5, -0.5), ylabel=label(", ".join(batch.variables), most))
+    if len(axes.get_ylabel()) <= 2:  # On its side, a letter or two would not read as a name.
+        axes.yaxis.label.set(rotation=0, ha="right", va="center")
     shares = axes.secondary_yaxis("right")
     shares.set_yticks(rows, [_share(share) for share in visits[states] / visits.sum()])
     shares.tick_params(length=0, pad=4)

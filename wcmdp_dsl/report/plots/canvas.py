@@ -113,6 +113,8 @@ def add_legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) 
     """Above the plot, which keeps its height."""
     characters = _LEGEND_CHARACTERS * figure.get_figwidth() / WIDTH
     columns = int(np.clip(characters // (max(map(len, names)) + 5.5), 1, len(names)))
+    if sum(len(name) + 5.5 for name in names) <= characters:
+        columns = len(names)
     # A legend fills its columns first, and people read by rows.
     order = sorted(range(len(names)), key=lambda entry: entry % columns)
     legend = figure.legend(
@@ -147,4 +149,11 @@ def log_ticks(axes: Axes, values: Sequence[float]) -> None:
 
 def _tick(value: float, axis: Axis) -> str:
     low, high = axis.get_view_interval()
-    return "0" if abs(value) < 1e-9 * abs(high - low) else f"{value:,.9g}"
+    if abs(value) < 1e-9 * abs(high - low):
+        return "0"
+    if not 1e-4 < max(abs(low), abs(high)) < 1e12:
+        return f"{value:.9g}"
+    marks = axis.get_majorticklocs()
+    # All the marks of an axis have as many decimals as the finest needs.
+    decimals = next((at for at in range(12) if np.allclose(marks.round(at), marks, 1e-12, 1e-13)), 12)
+    return f"{value:,.{decimals}f}"

@@ -20,23 +20,23 @@ def ranking(comparison: Comparison, arms: int = 1, marked: Result | None = None,
     """The best on top. Values are for so many `arms`, and all but a `marked` result are grey."""
     model = comparison.model
     results = best_first(comparison)
-    figure, axes = canvas.new_plot(0.75 + 0.3 * len(results), width or canvas.WIDTH)
+    figure, axes = canvas.new_plot((1.2 if width else 0.75) + 0.3 * len(results), width or canvas.WIDTH)
     for row, result in enumerate(results):
         colour = canvas.ACCENT if marked in (None, result) else "#7d8894"
         spread = arms * (result.ci95 or 0.0)
         axes.errorbar(arms * result.mean, row, xerr=spread, fmt="o", color=colour, capsize=3, markersize=5.5)
     bound = axes.axvline(arms * comparison.bound, **canvas.DASHED)
     axes.set_yticks(range(len(results)), [canvas.label(name, 26) for name in short_names(results)])
-    axes.set(ylim=(len(results) - 0.5, -0.5), xlabel=_value_label(model, per_arm=arms == 1))
+    axes.set(ylim=(max(len(results), 1) - 0.5, -0.5), xlabel=_value_label(model, per_arm=arms == 1))
     axes.grid(axis="y")
-    canvas.number_ticks(axes.xaxis, 4)
+    canvas.number_ticks(axes.xaxis, 6 if width else 4)
     canvas.add_legend(figure, [bound], [_bound_label(model)])
     return figure
 
 
 def sweep(name: str, values: Sequence[str], comparisons: Sequence[Comparison], width: float) -> Figure:
     """Each policy's value per arm as the param `name` takes `values`. A line skips where it was not run."""
-    figure, axes = canvas.new_plot(0.55 * width, width)
+    figure, axes = canvas.new_plot(0.6 * width, width)
     positions = _place_values(axes, values)
     order = np.argsort(positions)
     positions, ordered = positions[order], [comparisons[at] for at in order]
@@ -56,8 +56,11 @@ def sweep(name: str, values: Sequence[str], comparisons: Sequence[Comparison], w
     return figure
 
 
-def gap_by_size(model: Model, results: Mapping[int, Result]) -> Figure:
-    """As a percentage of the bound if that is positive at every size, and otherwise per arm."""
+def gap_by_size(model: Model, results: Mapping[int, Result], name: str) -> Figure:
+    """As a percentage of the bound if that is positive at every size, and otherwise per arm.
+
+    The point of `model` is ringed, and called `name`.
+    """
     relative = all(result.bound > 1e-6 * model.reward_scale for result in results.values())
     units = np.array([result.bound / 100 if relative else 1.0 for result in results.values()])
     gaps = model.objective.sign * np.array([result.bound - result.mean for result in results.values()])
@@ -75,7 +78,7 @@ def gap_by_size(model: Model, results: Mapping[int, Result]) -> Figure:
         axes.set_ylim(top=max(axes.get_ylim()[1], 1.0))
     axes.grid(axis="y")
     canvas.number_ticks(axes.yaxis, suffix="%" if relative else "")
-    canvas.add_legend(figure, own, ["this model"])
+    canvas.add_legend(figure, own, [name])
     return figure
 
 

@@ -15,7 +15,7 @@ _MOST_BANDS = 8
 
 
 def population(model: Model, trace: Trace, batch: int, variable: int) -> Figure:
-    """A batch's arms by the value of one state variable. Neighbouring values share a band if there are many."""
+    """A batch's arms by the value of one state variable. If there are many, neighbours share a band."""
     values, positions = variable_values(model.batches[batch], variable)
     counts = trace.states[batch]
     if len(values) > _MOST_BANDS:  # The bands are spent on the range that the run reached.
