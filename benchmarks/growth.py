@@ -7,6 +7,7 @@ import multiprocessing
 import resource
 import tempfile
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from time import process_time
@@ -103,6 +104,7 @@ def _cap_memory() -> None:
 
 def _reading(path: Path) -> tuple[float, float]:
     """CPU seconds, and the most megabytes that Python and NumPy hold."""
+    warnings.simplefilter("ignore")
     wc.load("taxi")
     began = process_time()
     wc.load(path)
