@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wcmdp_dsl import progress
 from wcmdp_dsl.choices import Choice, Option, Setting
+from wcmdp_dsl.errors import Problem, emit
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.plans import Plan, Window
 from wcmdp_dsl.formulations.shortfall import shortfall_error
 from wcmdp_dsl.formulations.solving import DECOMPOSITION, solver_errors
-from wcmdp_dsl.model import FloatArray, Model, Population
+from wcmdp_dsl.formulations.twins import Twins
+from wcmdp_dsl.model import ArmBatch, FloatArray, Model, Population
 
 if TYPE_CHECKING:
-    from wcmdp_backends.decomposition import Answer, Settings, System
+    from wcmdp_backends.decomposition import Settings, System
 
 OPTIONS = {"gap": Option(float), "threads": Option(int, least=1), "time_limit": Option(float)}
 
@@ -35,10 +39,18 @@ def solve_stationary(
     from wcmdp_backends import decomposition
 
     starts = _starts(model, start or model.start)
+    # Under the average, only the number of a class's arms matters.
+    twins = [
+        Twins(batch, [own if discount < 1 else own.sum(axis=1, keepdims=True)])
+        for batch, own in zip(model.batches, starts, strict=True)
+    ]
     with _in_users_terms(model, None), progress.stage("Pricing the budgets") as advance:
-        return _plan(
-            decomposition.solve_stationary(_system(model), starts, discount, _settings(options), advance)
+        pooled = [group.pooled(own) for group, own in zip(twins, starts, strict=True)]
+        answer = decomposition.solve_stationary(
+            _system(model, twins), pooled, discount, _settings(options), advance
         )
+    occupancy = tuple(group.shared_evenly(own) for group, own in zip(twins, answer.occupancy, strict=True))
+    return Plan(answer.value, occupancy, answer.use, answer.prices)
 
 
 class DecomposedPlanner:
@@ -50,17 +62,20 @@ class DecomposedPlanner:
         from wcmdp_backends.decomposition import WindowSolver
 
         self._model, self._window = model, window
-        steps = range(window.first, window.first + window.length)
-        terminals = model.split(window.terminal)
-        openings = _openings(model, window) if window.tie_break else None
-        discount = model.objective.discount
-        self._solver = WindowSolver(_system(model), steps, discount, terminals, openings, _settings(options))
+        steps, discount = range(window.first, window.first + window.length), model.objective.discount
+        self._twins, terminals, openings = [], [], []
+        for batch, terminal in zip(model.batches, model.split(window.terminal), strict=True):
+            self._twins.append(twins := Twins(batch, [terminal]))
+            terminals.append(terminal[twins.leaders])
+            openings += [_opening(twins.merged, terminals[-1], window, discount)] if window.tie_break else []
+        system = _system(model, self._twins)
+        self._solver = WindowSolver(system, steps, discount, terminals, openings or None, _settings(options))
         self._first_prices = self._prices = prices
         self._skip = 0
 
     def plan(self, population: Population) -> Plan:
         with progress.stage("Pricing the budgets") as advance:
-            return _plan(self._solve(population, 0, None, advance))
+            return self._solve(population, 0, None, advance)
 
     def decide(self, population: Population, skip: int = 0) -> FloatArray:
         occupancy = self._solve(population, skip, 1).occupancy
@@ -74,30 +89,31 @@ class DecomposedPlanner:
 
     def _solve(
         self, population: Population, skip: int, wanted: int | None, advance: progress.Advance | None = None
-    ) -> Answer:
+    ) -> Plan:
         if skip < self._skip:
             self.reset()
-        passed = skip - self._skip
+        passed, first = skip - self._skip, self._window.first + skip
         weight = max(self._model.objective.discount**passed, 1e-300)
         prices = None if self._prices is None else self._prices[passed:] / weight
-        with _in_users_terms(self._model, self._window.first + skip):
-            answer = self._solver.solve(_starts(self._model, population), skip, prices, wanted, advance)
+        starts = list(zip(self._twins, _starts(self._model, population), strict=True))
+        with _in_users_terms(self._model, first):
+            answer = self._solver.solve(
+                [twins.pooled(own) for twins, own in starts], skip, prices, wanted, advance
+            )
         self._prices, self._skip = answer.prices, skip
-        return answer
+        occupancy = tuple(
+            twins.shared_in_turn(merged, own, first)
+            for (twins, own), merged in zip(starts, answer.occupancy, strict=True)
+        )
+        return Plan(answer.value, occupancy, answer.use, answer.prices)
 
 
-def _system(model: Model) -> System:
+def _system(model: Model, twins: Sequence[Twins]) -> System:
     from wcmdp_backends.decomposition import Arms, System
 
     batches = [
-        Arms(
-            batch.transitions.probabilities,
-            batch.transitions.targets,
-            batch.rewards,
-            batch.allowed,
-            batch.uses,
-        )
-        for batch in model.batches
+        Arms(b.transitions.probabilities, b.transitions.targets, b.rewards, b.allowed, b.uses)
+        for b in (group.merged for group in twins)
     ]
     return System(batches, model.budgets.lower, model.budgets.upper, model.largest_uses, model.reward_scale)
 
@@ -114,28 +130,33 @@ def _starts(model: Model, population: Population) -> list[FloatArray]:
     return model.split(counts)
 
 
-def _openings(model: Model, window: Window) -> list[FloatArray]:
-    """The first step's rewards with the tie-break, (class, action, state) for each batch."""
-    openings = []
-    for batch, terminal in zip(model.batches, model.split(window.terminal), strict=True):
-        opening = batch.transitions.expect(terminal, window.first)
-        opening *= window.tie_break * model.objective.discount
-        opening += (1 + window.tie_break) * batch.rewards_at(window.first)
-        openings.append(opening)
-    return openings
-
-
-def _plan(answer: Answer) -> Plan:
-    return Plan(answer.value, answer.occupancy, answer.use, answer.prices)
+def _opening(batch: ArmBatch, terminal: FloatArray, window: Window, discount: float) -> FloatArray:
+    """(class, action, state) The first step's rewards with the tie-break."""
+    opening = batch.transitions.expect(terminal, window.first)
+    opening *= window.tie_break * discount
+    opening += (1 + window.tie_break) * batch.rewards_at(window.first)
+    return opening
 
 
 @contextmanager
 def _in_users_terms(model: Model, first_step: int | None) -> Iterator[None]:
-    from wcmdp_backends.decomposition import Infeasible
+    from wcmdp_backends.decomposition import Infeasible, announcing
 
     try:
-        with solver_errors(Choice(DECOMPOSITION)):
+        with solver_errors(Choice(DECOMPOSITION)), announcing(_note_compilation):
             yield
     except Infeasible as conflict:
         step = None if first_step is None else first_step + conflict.step
         raise shortfall_error(model, conflict.excess[None], step, conflict.involved) from None
+
+
+@cache
+def _note_compilation(folder: Path | None) -> None:
+    """Cached, so that it is said once however many kernels are compiled."""
+    note = (
+        f"they are kept for later runs in {folder}"
+        if folder
+        else "no folder can keep them for later runs: set NUMBA_CACHE_DIR to one that can be written to"
+    )
+    message = "decomposition is compiling its kernels for this machine, which takes some seconds"
+    emit(Problem(message, notes=(note,), severity="note"))

@@ -169,4 +169,4 @@ def _admit_regretful(
 def _use_of(columns: Columns, values: FloatArray, shape: tuple[int, ...]) -> FloatArray:
     starts, rows, amounts = columns.matrix
     size = shape[0] * shape[1]
-    return np.bincount(rows, amounts * np.repeat(values, np.diff(starts)), size)[:size].reshape(shape)
+    return np.bincount(rows, amounts * values.repeat(starts[1:] - starts[:-1]), size)[:size].reshape(shape)

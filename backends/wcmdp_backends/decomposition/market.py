@@ -14,7 +14,8 @@ from wcmdp_backends.program import FloatArray, IntArray
 _FEWEST_TO_FREEZE = 4000
 # In widths: how far prices may move before frozen classes are priced again, and the margin that is then safe.
 _REACH, _SAFE_MARGIN = 2.0, 4.0
-_KINKS_PER_PRICE, _MOST_KINKS = 150, 200_000
+# More kinks give a truer curvature, but should cost less than the pass over the classes that they may save.
+_KINKS_PER_PRICE, _CLASSES_PER_KINK, _MOST_KINKS = (70, 300), 16, 200_000
 
 
 class Quote(NamedTuple):
@@ -72,7 +73,9 @@ class Market:
 
     def kinks(self, quote: Quote) -> Kinks:
         """From a sample of the classes that mix actions, if they are many."""
-        share = min(_KINKS_PER_PRICE * quote.prices.size, _MOST_KINKS) / max(quote.ties, 1.0)
+        priced = sum(len(response.classes) for response in quote.responses)
+        fewest, most = (count * quote.prices.size for count in _KINKS_PER_PRICE)
+        share = min(max(fewest, priced / _CLASSES_PER_KINK), most, _MOST_KINKS) / max(quote.ties, 1.0)
         parts = []
         for pricer, response, factor in zip(self._pricers, quote.responses, self._factors, strict=True):
             tied = response.classes[response.ties > 0]

@@ -23,6 +23,8 @@ _FIRST_RADIUS = 4.0
 _FASTEST_SHRINK = 0.1
 # Prices count as settled once Newton's correction is this share of the width.
 _SETTLED = 0.5
+# An old curvature is kept while ties drift less than this from their trend, and the width shrinks briskly.
+_MOST_DRIFT, _BRISK_SHRINK = 0.25, 0.6
 TRACE = False
 
 
@@ -51,27 +53,37 @@ def estimate_prices(
     quote = market.quote(ranges.clip(guess.prices), guess.width)
     pressure = ranges.pressure(quote.prices, quote.use)
     radius = _FIRST_RADIUS * quote.width * ranges.weights
+    curvature = None
     for _ in range(_MOST_STEPS):
         clock.tick()
         if quote.value < goal.least_value:
             return None
-        kinks = market.kinks(quote)
-        equations = _Equations(kinks, pressure, radius, (pressure != 0) | (quote.prices != 0), ranges.weights)
+        is_fresh = curvature is None or not curvature.serves(quote)
+        curvature = _Curvature(market.kinks(quote), quote) if curvature is None or is_fresh else curvature
+        equations = _Equations(
+            curvature, pressure, radius, (pressure != 0) | (quote.prices != 0), ranges.weights
+        )
         change = equations.solve(pressure)
         error = equations.typical(change / quote.width)
-        needed = _needed_shrink(quote, kinks, goal)
-        shrink = min(1.0, max(error / _SETTLED, needed, _FASTEST_SHRINK))
+        needed = _needed_shrink(quote, curvature.loss(quote), goal)
+        is_last = error <= min(needed, _SETTLED) and needed >= _FASTEST_SHRINK
+        shrink = min(1.0, needed if is_last else max(error / _SETTLED, needed, _FASTEST_SHRINK))
         if TRACE:
             print(
-                f"  width {quote.width:.2e} ties {quote.ties:.0f} priced {sum(len(r.classes) for r in quote.responses)} error {error:.2f} shrink {shrink:.2f} value {quote.value:.10g} pressure {abs(pressure).max():.3g}"
+                f"  width {quote.width:.2e} ties {quote.ties:.0f} priced {sum(len(r.classes) for r in quote.responses)} error {error:.2f} shrink {shrink:.2f} value {quote.value:.10g} fresh {is_fresh}"
             )
-        if shrink < 1:
-            change = change + (1 - shrink) * equations.solve(_pull_of_ties(kinks, pressure.shape))
-        if error <= _SETTLED and shrink <= needed:
+        if shrink < 1 and is_fresh:
+            change = change + (1 - shrink) * equations.solve(curvature.pull)
+        if is_last:
             return Estimate(ranges.moved(quote.prices, change, pressure), shrink * quote.width)
-        better = _descend(market, ranges, quote, pressure, change, shrink)
+        better = _descend(market, ranges, quote, pressure, change, shrink, _MOST_RETREATS if is_fresh else 1)
         if better is None:
-            break
+            if is_fresh:
+                break
+            curvature = None
+            continue
+        if shrink > _BRISK_SHRINK and not is_fresh:
+            curvature = None
         new_pressure = ranges.pressure(better.prices, better.use)
         radius = _next_radius(radius, np.abs(better.prices - quote.prices), pressure, new_pressure)
         radius = np.maximum(radius * (better.width / quote.width), better.width * ranges.weights)
@@ -79,15 +91,47 @@ def estimate_prices(
     return Estimate(quote.prices, quote.width)
 
 
+class _Curvature:
+    """What the kinks of one quote say about the dual value."""
+
+    def __init__(self, kinks: Kinks, quote: Quote) -> None:
+        self.kinks, self._quote = kinks, quote
+        (starts, rows, values), size = kinks.effects, quote.prices.size
+        lengths = starts[1:] - starts[:-1]
+        weighted = kinks.weights.repeat(lengths) * values
+        self.diagonal = np.bincount(rows, weighted * values, size)
+        self.pull = np.bincount(rows, weighted * kinks.gains.repeat(lengths), size).reshape(
+            quote.prices.shape
+        )
+        """The pressure toward prices at which the mixed choices tie exactly.
+
+        Where many arms are alike, their mixture must stay as it is, so their lead must shrink with the width.
+        """
+        self._loss = float(kinks.weights @ kinks.gains**2)
+
+    def loss(self, quote: Quote) -> float:
+        """About what mixing loses at the width of `quote`."""
+        return self._loss * (quote.width / self._quote.width) ** 2
+
+    def serves(self, quote: Quote) -> bool:
+        """Whether ties have thinned out with the width, as among arms that differ. It has then hardly changed."""
+        expected = self._quote.ties * quote.width / self._quote.width
+        return abs(quote.ties - expected) < _MOST_DRIFT * expected
+
+
 class _Equations:
     """Curvature times change = pressure, for the `free` prices; damped so that a change stays within `radius`."""
 
     def __init__(
-        self, kinks: Kinks, pressure: FloatArray, radius: FloatArray, free: np.ndarray, sizes: FloatArray
+        self,
+        curvature: _Curvature,
+        pressure: FloatArray,
+        radius: FloatArray,
+        free: np.ndarray,
+        sizes: FloatArray,
     ) -> None:
-        self._kinks, self._radius, self._free, self._sizes = kinks, radius, free, sizes
-        starts, rows, values = kinks.effects
-        diagonal = np.bincount(rows, np.repeat(kinks.weights, np.diff(starts)) * values**2, pressure.size)
+        self._kinks, self._radius, self._free, self._sizes = curvature.kinks, radius, free, sizes
+        diagonal = curvature.diagonal
         self._damping = (np.abs(pressure) / radius).ravel() + 1e-6 * diagonal
         diagonal = diagonal + self._damping
         self._scaling = np.divide(free.ravel(), diagonal, out=np.zeros(len(diagonal)), where=diagonal > 0)
@@ -106,29 +150,24 @@ class _Equations:
         return float(np.sqrt(squares.sum() / max(np.count_nonzero(self._free), 1)))
 
 
-def _needed_shrink(quote: Quote, kinks: Kinks, goal: Goal) -> float:
+def _needed_shrink(quote: Quote, loss: float, goal: Goal) -> float:
     """The share of the present width at which the goal should be met."""
-    loss = float((kinks.weights * kinks.gains**2).sum())
     by_loss = goal.loss * abs(quote.value) / loss if loss else 1.0
     return max(goal.ties / max(quote.ties, 1.0), by_loss, goal.least_width / quote.width)
 
 
-def _pull_of_ties(kinks: Kinks, shape: tuple[int, ...]) -> FloatArray:
-    """The pressure toward prices at which the mixed choices tie exactly.
-
-    Where many arms are alike, their mixture must stay as it is, so their lead must shrink with the width.
-    """
-    starts, rows, values = kinks.effects
-    pulls = np.repeat(kinks.weights * kinks.gains, np.diff(starts)) * values
-    return np.bincount(rows, pulls, shape[0] * shape[1]).reshape(shape)
-
-
 def _descend(
-    market: Market, ranges: Ranges, quote: Quote, pressure: FloatArray, change: FloatArray, shrink: float
+    market: Market,
+    ranges: Ranges,
+    quote: Quote,
+    pressure: FloatArray,
+    change: FloatArray,
+    shrink: float,
+    tries: int,
 ) -> Quote | None:
     """Go as much of the way as lowers the dual value, if any does."""
     share = 1.0
-    for _ in range(_MOST_RETREATS):
+    for _ in range(tries):
         prices = ranges.moved(quote.prices, share * change, pressure)
         trial = market.quote(prices, quote.width * (1 - share * (1 - shrink)))
         if trial.value <= quote.value + 1e-13 * abs(quote.value):

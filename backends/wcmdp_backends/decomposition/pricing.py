@@ -162,7 +162,7 @@ def evenly(items: IntArray, count: float) -> IntArray:
 def side_by_side(matrices: Sequence[Matrix]) -> Matrix:
     if len(matrices) == 1:
         return matrices[0]
-    lengths = np.concatenate([[0], *(np.diff(matrix.starts) for matrix in matrices)])
+    lengths = np.concatenate([[0], *(matrix.starts[1:] - matrix.starts[:-1] for matrix in matrices)])
     return Matrix(
         np.cumsum(lengths),
         np.concatenate([matrix.rows for matrix in matrices]),

@@ -20,6 +20,8 @@ from wcmdp_backends.program import FloatArray, SolverError
 # Against the most that an arm can earn. A larger penalty is tried only if a smaller one is not enough.
 _PENALTIES = (1e2, 1e5, 1e8)
 _FIRST_WIDTH, _LEAST_WIDTH = 0.2, 1e-9
+_WARM_WIDTH = 0.35
+_TIES, _TIES_PER_PRICE = 70, 8
 _SAMPLE_RATIO, _SMALLEST_SAMPLE, _SAMPLE_PER_BUDGET = 16, 1000, 100
 
 
@@ -76,7 +78,7 @@ class Search:
     ) -> Answer | None:
         """The best plan that may pay to break budgets; or None, if it `may_give_up` once some must be broken."""
         arms = sum(float(pricer.start.sum()) for pricer in task.pricers)
-        standard = Standard(self._gap, task.reward_scale, arms, 60 + 8 * task.lower.size)
+        standard = Standard(self._gap, task.reward_scale, arms, _TIES + _TIES_PER_PRICE * task.lower.size)
         least_value = -2 * arms * task.most_earned if may_give_up else -np.inf
         goal = Goal(standard.ties, self._gap / 20, _LEAST_WIDTH * task.reward_scale, least_value)
         estimate = self._estimate(task, ranges, prices, goal)
@@ -93,7 +95,7 @@ class Search:
             return estimate._replace(width=0.0)
         classes, budgets = sum(pricer.class_count for pricer in pricers), task.lower.shape[1]
         if prices is not None:
-            width = task.reward_scale * min(_FIRST_WIDTH, 0.5 * math.sqrt(budgets / classes))
+            width = task.reward_scale * min(_FIRST_WIDTH, _WARM_WIDTH * math.sqrt(budgets / classes))
             return estimate_prices(
                 Market(pricers, ranges), ranges, Estimate(prices, width), goal, self._clock
             )

@@ -12,7 +12,7 @@ from wcmdp_backends.decomposition.master import Columns
 from wcmdp_backends.decomposition.newton import Estimate
 from wcmdp_backends.decomposition.pricing import Pricer, Response
 from wcmdp_backends.decomposition.tables import FORBIDDEN, Tables, rows_of
-from wcmdp_backends.program import FloatArray, IntArray, Matrix
+from wcmdp_backends.program import BoolArray, FloatArray, IntArray, Matrix
 
 # Effects only steer Newton's method, so an ordinary solve with a discount just short of 1 will do for them.
 _MOST_DISCOUNT = 1 - 1e-9
@@ -124,7 +124,16 @@ class StationaryRestriction(Restriction[StationaryPricer]):
         matrix = Matrix.from_entries(
             rows.ravel(), columns, values.ravel(), (prices.size + len(totals), len(moves))
         )
-        return Columns(matrix, net[members, moves], np.full(len(moves), np.inf), totals, totals)
+        basis = None if self.whole else self._basis(prices, len(totals))
+        return Columns(matrix, net[members, moves], np.full(len(moves), np.inf), totals, totals, basis)
+
+    def _basis(self, prices: FloatArray, row_count: int) -> tuple[BoolArray, BoolArray]:
+        """Each member's best policy. Under the average, one of its balances follows from the others."""
+        pricer, (members, moves) = self.pricer, self._allowed
+        policy = pricer.respond(self.members, prices, with_policy=True).policy[0]
+        rows = np.zeros(row_count, dtype=bool)
+        rows[: len(self.members) * pricer.arms.states : pricer.arms.states] = pricer.discount == 1
+        return policy[members, *np.divmod(moves, pricer.arms.states)] > 0, rows
 
     def fixed(self) -> Response:
         self.keys.rewards[self.members] = self.keys.use[..., self.members] = 0.0

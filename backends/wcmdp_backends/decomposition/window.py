@@ -78,7 +78,8 @@ class WindowRestriction(Restriction[WindowPricer]):
         members = np.union1d(self.members, classes)
         opened = np.zeros((len(prices), len(members), *self._opened.shape[2:]), dtype=bool)
         opened[:, np.searchsorted(members, self.members)] = self._opened
-        for within in (0.0, width):
+        # The plainly best actions are what ends the search. At the keys' own prices, they can wait.
+        for within in (width,) if prices is self.estimate.prices else (0.0, width):
             opened |= self.pricer.respond(members, prices, within, steps=len(prices)).occupancy > 0
         grew = np.count_nonzero(opened) > np.count_nonzero(self._opened)
         self.members, self._opened = members, opened
