@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wcmdp_dsl as wc
+from tests.support.models import example
 from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.model import Menu
 from wcmdp_dsl.runtime.rounding import may_need_solver, repair, round_decision
@@ -64,3 +65,12 @@ def test_a_solver_is_kept_only_where_single_moves_may_fail():
     assert not may_need_solver(menu_of([1, 1, 1], ("==", 5)).model)
     assert not may_need_solver(menu_of([2, 3, 0.5], ("<=", 5)).model)
     assert may_need_solver(menu_of([2, 3, 50], ("==", 5)).model)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize("entry", [np.nan, 1e14])
+def test_what_is_no_decision_is_refused_and_not_mended_for_ever(entry):
+    controller = wc.compile(example("no_attractor"), "myopic")
+    menu = Menu(controller.model, controller.model.start)
+    with pytest.raises(ValueError, match="each arm one action"):
+        controller.policy.rounded(menu, np.full(menu.shape, entry), np.random.default_rng(0))

@@ -30,7 +30,9 @@ def to_pyomo(model: Model, form: str = "fluid", horizon: int | None = None, solv
     from wcmdp_backends import pyomo_view
 
     program = program_of(model, form, horizon, solver)
-    unit = counting_unit(model.arms) if form != "milp" and model.arms > _MOST_ARMS_COUNTED_SINGLY else 1
+    unit = 1
+    if form != "milp" and model.arms > _MOST_ARMS_COUNTED_SINGLY:
+        unit = counting_unit(model.arms, model.objective.criterion == "discounted")
     if unit > 1:
         warn(
             f"in this Pyomo model, y and the limits count in units of {unit:,}",

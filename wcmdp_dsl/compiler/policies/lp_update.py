@@ -7,6 +7,7 @@ from wcmdp_dsl.choices import Choice, Option, Setting
 from wcmdp_dsl.compiler.horizon import Horizon, check_horizon, choose_horizon
 from wcmdp_dsl.compiler.populations import warm_starts
 from wcmdp_dsl.compiler.recipes import base_recipe
+from wcmdp_dsl.compiler.solver_trial import check_solver_takes
 from wcmdp_dsl.errors import NotApplicable
 from wcmdp_dsl.formulations.layout import check_program_size
 from wcmdp_dsl.formulations.relaxation import Relaxation
@@ -39,8 +40,10 @@ def planning_recipe(relaxation: Relaxation, choice: Choice) -> Recipe:
         _asked_horizon(relaxation, choice) if "horizon" in choice.options else choose_horizon(relaxation)
     )
     tables = {}
-    if relaxation.runtime_solver(horizon.steps).name != DECOMPOSITION:
+    solver = relaxation.runtime_solver(horizon.steps)
+    if solver.name != DECOMPOSITION:
         check_program_size(model, horizon.steps)
+        check_solver_takes(model, horizon.steps, solver)
         tables["typical"] = warm_starts(relaxation)
     settled = Choice(choice.name, {**choice.options, "horizon": horizon.steps})
     return base_recipe(relaxation, settled, tables, plans_ahead=horizon.steps, reason=horizon.reason)

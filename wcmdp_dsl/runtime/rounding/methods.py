@@ -30,6 +30,9 @@ def round_decision(
     fits = (np.einsum("ga->g", closest) == menu.population.counts).all() and menu.keeps_budgets(closest)
     if fits and np.abs(closest - fractional).max() <= _WHOLE:
         return closest
+    missing = np.abs(np.einsum("ga->g", np.abs(fractional)) - menu.population.counts)
+    if not (missing <= 0.5 + _WHOLE * menu.model.arms).all():  # So written as to catch NaN too.
+        raise ValueError("its fractional decision does not give each arm one action")
     if method == "auto":
         decision = closest if fits else _Fractions(menu, fractional).water_filling()
         if not menu.keeps_budgets(decision):
