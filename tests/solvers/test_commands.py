@@ -51,6 +51,14 @@ def test_compile_says_which_solver_takes_the_whole_numbers(rmabc):
     assert "decomposition cannot solve for whole numbers" in " ".join(printed.out.split())
 
 
+@pytest.mark.parametrize("policy", ["lp_update(horizon=5)", "milp_update(horizon=5)"])
+def test_no_controller_is_compiled_that_gurobis_licence_would_refuse(rmabc, policy):
+    """The bound of outreach is within the licence, and a plan of five steps is not."""
+    refusal = rmabc("compile", "outreach", "--policy", policy, "--solver", "gurobi", status=1)
+    assert "allows 2,000 variables" in refusal.err
+    assert not Path("outreach_controller").exists()
+
+
 def test_a_misspelt_option_is_refused(rmabc):
     refusal = rmabc("solve", "taxi", "--solver", "highs(mipgap=0.1)", status=1)
     assert "did you mean 'mip_gap'?" in refusal.err
