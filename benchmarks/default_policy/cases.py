@@ -27,6 +27,7 @@ SIZE_PARAMS = {
     "effort_levels": "projects",
     "effort_levels_scaled": "projects",
 }
+FROM_DATA = ("outreach", "random_arms")
 
 
 def example(name: str, arms: int) -> wc.Model:
@@ -36,13 +37,15 @@ def example(name: str, arms: int) -> wc.Model:
 
 
 def examples(sizes: Sequence[int]) -> Cases:
-    return {f"{name} {arms}": partial(example, name, arms) for name in SIZE_PARAMS for arms in sizes}
+    """At each of `sizes`; and those whose arms come from a data file, at its size."""
+    cases: Cases = {f"{name} {arms}": partial(example, name, arms) for name in SIZE_PARAMS for arms in sizes}
+    return cases | {name: partial(wc.load, name) for name in FROM_DATA}
 
 
-def random_models(sizes: Sequence[int], most_states: int, first_seed: int = 0) -> Cases:
+def random_models(sizes: Sequence[int], most_states: int) -> Cases:
     """Every other one is sparse, and the sizes take turns."""
     cases: Cases = {}
-    for seed in range(first_seed, first_seed + RANDOM_MODELS):
+    for seed in range(RANDOM_MODELS):
         arms, sparse = sizes[seed % len(sizes)], seed % 2 == 1
         name = f"{'sparse' if sparse else 'dense'}-{seed} {arms}"
         cases[name] = partial(random_model, seed, arms, most_states, sparse)

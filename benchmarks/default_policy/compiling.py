@@ -4,13 +4,13 @@ from functools import partial
 from time import process_time
 
 import wcmdp_dsl as wc
-from benchmarks.default_policy.cases import SIZE_PARAMS, Cases
+from benchmarks.default_policy.cases import FROM_DATA, SIZE_PARAMS, Cases
 
 _ROUNDS = 3
 
 
 def cases() -> Cases:
-    return {name: partial(wc.load, name) for name in (*SIZE_PARAMS, "outreach")}
+    return {name: partial(wc.load, name) for name in (*SIZE_PARAMS, *FROM_DATA)}
 
 
 def run(cases: Cases) -> None:

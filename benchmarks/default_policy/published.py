@@ -2,9 +2,7 @@
 (targets: auto at least -0.5; tuned at least 0, within the 95% interval)"""
 
 from contextlib import suppress
-from functools import partial
 
-import wcmdp_dsl as wc
 from benchmarks.default_policy.cases import SIZES, Cases, examples, random_models
 from benchmarks.default_policy.measures import FEWEST_STEPS, MOST_STEPS, lead, samples_in, side_by_side
 from wcmdp_dsl.compiler import make_recipe
@@ -33,7 +31,7 @@ _AUTO_TARGET, _ROUNDING = -0.5, 0.005
 
 
 def cases() -> Cases:
-    return examples(SIZES) | {"outreach 200": partial(wc.load, "outreach")} | random_models(SIZES, 8)
+    return examples(SIZES) | random_models(SIZES, 8)
 
 
 def run(cases: Cases) -> None:

@@ -1,6 +1,7 @@
 """Samples the cuts of the fluid value where LP-update takes the arms."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -34,17 +35,21 @@ class Explorer:
         self._random = np.random.default_rng(0)
         self._known: dict[tuple[int, bytes, bytes], Visit] = {}
 
-    def wander(self) -> Iterator[Visit]:
-        """For a model that never changes: paths from the plan's states, or if discounted from the start."""
+    def wander(self) -> Iterator[tuple[int, Visit]]:
+        """Paths from the plan's states, or if discounted from the start, with the step of each visit.
+
+        It is for a model that never changes.
+        """
         model, random = self._model, self._random
         average = model.objective.criterion == "average"
         going_on = 1 - 1 / _AVERAGE_PATH if average else model.objective.discount
         typical = typical_counts(self._relaxation)
         while True:
             visit = self.visit(drawn_from(model, typical, random) if average else model.start)
-            yield (visit := self.visit(visit.move.draw(random)))
-            while random.random() < going_on:
-                yield (visit := self.visit(visit.move.draw(random)))
+            for step in count(1):
+                yield step, (visit := self.visit(visit.move.draw(random)))
+                if random.random() >= going_on:
+                    break
 
     def march(self, paths: int, steps: int) -> Iterator[list[Visit]]:
         """Where `paths` paths are at the start, and after each of the first `steps` steps."""

@@ -62,12 +62,10 @@ def _keeps_up(trial: Trial, length: int, cost: float, advance: progress.Advance)
 
 
 def _survivors(field: list[Trial], favourite: Trial, negligible: float) -> list[Trial]:
-    """Those that may yet beat all before them, best first. The favourite goes only when it is beaten."""
+    """The favourite, which may just start slowly; then, best first, those that may yet beat all before."""
     ranked = sorted(field, key=lambda trial: -trial.estimate()[0])
-    kept: list[Trial] = []
-    if favourite in field and sum(favourite.estimate(ranked[0])) >= -negligible:
-        kept.append(favourite)
+    kept = [favourite] if favourite in field else []
     for trial in ranked[: len(ranked) // 2 + 1]:
         if trial is not favourite and all(sum(trial.estimate(other)) > negligible for other in kept):
             kept.append(trial)
-    return sorted(kept, key=ranked.index)
+    return kept

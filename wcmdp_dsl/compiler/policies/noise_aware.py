@@ -26,6 +26,7 @@ _MOST_VARIABLES, _MOST_STEPS, _MOST_SAMPLES = 2_000, 500, 100_000
 _SAMPLES_A_CELL, _USUAL_SAMPLES, _FEWEST_PATHS = 25, 150, 16
 _SAMPLES_WITHOUT_A_KINK = 40
 _SCENARIOS = 32
+_AGE_RATIO = 1.5
 # The fit is damped twice over, since in a slowly mixing model it would magnify the sample's errors.
 _MEMORY, _RIDGE = 0.95, 0.01
 
@@ -71,9 +72,8 @@ def sample(relaxation: Relaxation, planning: Recipe) -> Sampled:
     explorer, samples = Explorer(relaxation, planning), int(options.get("samples", usual_samples(model)))
     with progress.stage("Sampling the noise", samples) as advance:
         if never_changes(model):
-            visits = _wander(explorer, samples, "samples" in options, advance)
-            valuation = _level(model, distinct_cuts(visits)[None])
-            valuation = _with_tilt(model, valuation, visits)
+            steps, visits = _wander(explorer, samples, "samples" in options, advance)
+            valuation = _with_tilt(model, _level(model, distinct_cuts(visits)[None]), visits, steps)
         else:
             visits, cuts = _march(model, explorer, samples, advance)
             valuation = _level(model, cuts)
@@ -82,14 +82,17 @@ def sample(relaxation: Relaxation, planning: Recipe) -> Sampled:
     return Sampled(recipe, valuation, visits, explorer)
 
 
-def _wander(explorer: Explorer, samples: int, insist: bool, advance: progress.Advance) -> list[Visit]:
-    visits = []
-    for visit in islice(explorer.wander(), samples):
+def _wander(
+    explorer: Explorer, samples: int, insist: bool, advance: progress.Advance
+) -> tuple[list[int], list[Visit]]:
+    steps, visits = [], []
+    for step, visit in islice(explorer.wander(), samples):
+        steps.append(step)
         visits.append(visit)
         advance(1)
         if len(visits) == _SAMPLES_WITHOUT_A_KINK and not insist and len(distinct_cuts(visits)) == 1:
             break
-    return visits
+    return steps, visits
 
 
 def _march(
@@ -128,7 +131,7 @@ def _level(model: Model, cuts: FloatArray) -> Valuation:
     return Valuation(cuts, np.zeros(model.cell_count), np.zeros(2), left @ right * np.sqrt(max(draws.shape)))
 
 
-def _with_tilt(model: Model, level: Valuation, visits: list[Visit]) -> Valuation:
+def _with_tilt(model: Model, level: Valuation, visits: list[Visit], steps: list[int]) -> Valuation:
     """Least-squares temporal differences (Bradtke and Barto) on what the noise takes off the fluid value."""
     if level.cuts.shape[1] == 1:
         return level
@@ -138,7 +141,11 @@ def _with_tilt(model: Model, level: Valuation, visits: list[Visit]) -> Valuation
     expected = np.array([outlook.expected for outlook in outlooks])[repeats]
     worths = np.array([outlook.worths(outlook.planned[None])[0] for outlook in outlooks])[repeats]
     differences = worths - (counts @ level.cuts[0].T).min(axis=1)
-    features = counts - counts.mean(axis=0)
+    # Under `discounted` the arms drift from the start. Only visits of about one age differ by noise alone.
+    ages = (np.log(steps) / np.log(_AGE_RATIO)).astype(int) * (model.objective.criterion == "discounted")
+    features = counts.copy()
+    for age in np.unique(ages):
+        features[ages == age] -= counts[ages == age].mean(axis=0)
     system = features.T @ (counts - min(_MEMORY, model.objective.discount) * expected)
     system += _RIDGE * (np.square(features).sum() / model.cell_count + 1) * np.eye(model.cell_count)
     tilt = np.linalg.lstsq(system, features.T @ differences)[0]
