@@ -16,10 +16,12 @@ from wcmdp_dsl.formulations.bellman import relative_values
 from wcmdp_dsl.formulations.planners import open_planner, stationary_plan
 from wcmdp_dsl.formulations.plans import Plan, Window
 from wcmdp_dsl.formulations.prices import price_range
+from wcmdp_dsl.formulations.solving import DECOMPOSITION
 from wcmdp_dsl.model import FloatArray, Model, Population
 
 _FIRST_LENGTH = 16
-_SETTLED = 1e-9
+# The decomposition proves each value only to its gap.
+_SETTLED, _SETTLED_BY_DECOMPOSITION = 1e-9, 1e-7
 
 
 class ClosedWindow(NamedTuple):
@@ -31,8 +33,8 @@ class ClosedWindow(NamedTuple):
     constant: float = 0.0
     """The discounted worth of the limits after the window."""
 
-    def solve(self, model: Model, solver: Choice) -> Plan:
-        plan = open_planner(model, self.window, solver).plan(model.start)
+    def solve(self, model: Model, solver: Choice, likely_prices: FloatArray | None = None) -> Plan:
+        plan = open_planner(model, self.window, solver, likely_prices).plan(model.start)
         return plan._replace(value=plan.value + self.constant)
 
 
@@ -43,16 +45,28 @@ def discounted_plan(model: Model, solver_for: Callable[[int], Choice]) -> tuple[
         closed = _closed(model, longest, np.zeros(len(model.budgets)))
         return closed, closed.solve(model, solver_for(longest))
     length, population, last_value = min(_FIRST_LENGTH, longest), model.start, np.inf
+    known: FloatArray | None = None
     while True:
         prices = _long_run_prices(model, population, solver_for(1))
         closed = _closed(model, length, np.zeros(len(model.budgets)) if prices is None else prices)
-        plan = closed.solve(model, solver_for(length))
-        settled = prices is not None and abs(last_value - plan.value) <= _SETTLED * abs(plan.value)
+        solver = solver_for(length)
+        plan = closed.solve(model, solver, _likely_prices(model, closed, known))
+        tolerance = _SETTLED_BY_DECOMPOSITION if solver.name == DECOMPOSITION else _SETTLED
+        settled = prices is not None and abs(last_value - plan.value) <= tolerance * abs(plan.value)
         if settled or length == longest:
             return closed, plan
         # The last steps are bent by the tail, and weigh too little for a solver to get right.
         middle = model.join([occupancy[length // 2].sum(axis=1) for occupancy in plan.occupancy])
+        known = plan.prices
         length, population, last_value = min(2 * length, longest), Population.from_counts(middle), plan.value
+
+
+def _likely_prices(model: Model, closed: ClosedWindow, known: FloatArray | None) -> FloatArray | None:
+    """The prices of a shorter window, and then the tail's."""
+    if known is None:
+        return None
+    weights = model.objective.discount ** np.arange(len(known), closed.window.length)
+    return np.vstack([known, weights[:, None] * closed.tail_prices])
 
 
 def _long_run_prices(model: Model, population: Population, solver: Choice) -> FloatArray | None:

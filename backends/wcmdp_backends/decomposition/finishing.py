@@ -140,12 +140,25 @@ def finish(
 
 
 def _admit_tied(parts: Sequence[Restriction[Pricer]], wanted: float) -> None:
-    """Where ties abound, an even sample will do: the others' keys were drawn to use the right amounts."""
-    share = 2 * wanted / max(sum(float(part.keys.ties.sum()) for part in parts if not part.whole), 1.0)
-    for part in parts:
-        if not part.whole:
-            tied = np.flatnonzero(part.keys.ties)
-            part.admit(evenly(tied, share * len(tied)), *part.estimate)
+    searched = [part for part in parts if not part.whole]
+    ties = [float(part.keys.ties.sum()) for part in searched]
+    share = 2 * wanted / max(sum(ties), 1.0)
+    for part, own in zip(searched, ties, strict=True):
+        tied = np.flatnonzero(part.keys.ties)
+        part.admit(tied if share >= 1 else _sample(tied, part.keys.ties[tied], share * own), *part.estimate)
+
+
+def _sample(classes: IntArray, ties: FloatArray, wanted: float) -> IntArray:
+    """Classes with about `wanted` ties in all. The others' keys were drawn to use the right amounts.
+
+    Like arms have equal numbers of ties. Each number gets its share, so that they do not crowd out the rest.
+    """
+    numbers, sizes = np.unique(ties, return_counts=True)
+    chosen = [classes[:0]]
+    for turn, number in enumerate(numbers[np.argsort(numbers * sizes)]):
+        chosen.append(evenly(classes[ties == number], max(wanted, 0.0) / (len(numbers) - turn) / number))
+        wanted -= number * len(chosen[-1])
+    return np.concatenate(chosen)
 
 
 def _admit_regretful(

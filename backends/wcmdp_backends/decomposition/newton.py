@@ -19,6 +19,9 @@ from wcmdp_backends.decomposition.ranges import Ranges
 from wcmdp_backends.program import FloatArray
 
 _MOST_STEPS, _MOST_RETREATS = 60, 5
+# Ties among like arms never thin out, and can hide that the other prices have too few left to steer by. So
+# the search also ends once prices have been near for some steps without the width halving.
+_NEAR, _MOST_IDLE_STEPS = 0.8, 4
 _FIRST_RADIUS = 4.0
 _FASTEST_SHRINK = 0.1
 # Prices count as settled once Newton's correction is this share of the width.
@@ -53,7 +56,7 @@ def estimate_prices(
     quote = market.quote(ranges.clip(guess.prices), guess.width)
     pressure = ranges.pressure(quote.prices, quote.use)
     radius = _FIRST_RADIUS * quote.width * ranges.weights
-    curvature = None
+    curvature, idle_steps, aim = None, 0, quote.width / 2
     for _ in range(_MOST_STEPS):
         clock.tick()
         if quote.value < goal.least_value:
@@ -76,6 +79,9 @@ def estimate_prices(
             change = change + (1 - shrink) * equations.solve(curvature.pull)
         if is_last:
             return Estimate(ranges.moved(quote.prices, change, pressure), shrink * quote.width)
+        idle_steps, aim = (0, quote.width / 2) if quote.width <= aim else (idle_steps + (error < _NEAR), aim)
+        if idle_steps > _MOST_IDLE_STEPS:
+            break
         better = _descend(market, ranges, quote, pressure, change, shrink, _MOST_RETREATS if is_fresh else 1)
         if better is None:
             if is_fresh:
