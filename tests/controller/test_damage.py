@@ -101,6 +101,13 @@ def test_an_overflow_is_reported_in_words(enter, capsys):
     assert "warning: the policy whittle met a number that is not finite" in capsys.readouterr().err
 
 
+def test_a_table_of_nans_ends_in_an_error_and_not_in_an_endless_repair(enter, capsys):
+    directory = enter("no_attractor", "align_steer")
+    forge_controller(directory, lambda document, arrays: arrays["policy/steering"].fill(np.nan))
+    assert command.main(directory, ["states.csv"]) == 1
+    assert "does not give each arm one action" in capsys.readouterr().err
+
+
 def rewrite(change):
     return lambda path: path.write_bytes(change(path.read_bytes()))
 
