@@ -17,6 +17,7 @@ from wcmdp_backends.program import FloatArray, Matrix, Program, numbered
 _LARGEST_COST = 4096.0
 # The largest end that forces a row away from 0 lands in [2^10, 2^13).
 _END_EXPONENT, _END_OCTAVES = 13, 3
+# Of a float's 52: enough to hide the rounding error of a change of units.
 _DROPPED_BITS = 9
 # A limit is dwarfed if it lets under this share of the arms have the largest use.
 _SMALL_SHARE = 1e-3

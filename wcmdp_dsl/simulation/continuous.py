@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl import progress
-from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population
+from wcmdp_dsl.model import IntArray, Menu, Model, Population
 from wcmdp_dsl.runtime.count_keys import cell_keys
 from wcmdp_dsl.runtime.policy import Policy
-from wcmdp_dsl.simulation.durations import leaving_chances
 from wcmdp_dsl.simulation.dynamics import starting_arms
 from wcmdp_dsl.simulation.effort import Effort
+from wcmdp_dsl.simulation.jumps import jump_law, rate_table
 from wcmdp_dsl.simulation.results import Run
 
 _JUMPS_AT_ONCE = 2048
@@ -53,7 +53,7 @@ class EventRunner:
         if np.ptp(self._values) > self._duration * model.reward_scale:
             # Such values belong to traps, whose cost no run of this length would see in full.
             self._values = np.zeros(model.cell_count)
-        self._rates = _rate_table(model, self._values)
+        self._rates = rate_table(model, self._values)
         self._jumps: dict[int, tuple[list[float], list[int]]] = {}
         self._kept: dict[int, _Decided] = {}
         reusable = policy.deterministic and not policy.follows_arms
@@ -123,7 +123,7 @@ class EventRunner:
             arm, action = divmod(group, width)
             group = int(self._arms[arm]) * width + action
         if group not in self._jumps:
-            self._jumps[group] = _jump_law(self._model, *divmod(group, width))
+            self._jumps[group] = jump_law(self._model, *divmod(group, width))
         boundaries, targets = self._jumps[group]
         source, target = group // width, targets[bisect(boundaries, uniform)]
         self._counts[source] -= 1
@@ -167,29 +167,6 @@ class EventRunner:
         return _Decided(
             reward, drift, running_rates, groups[moving].tolist(), decision, violates, policy.solves - solves
         )
-
-
-def _rate_table(model: Model, values: FloatArray) -> FloatArray:
-    """(group, 4) One arm's reward, drift of `values`, 1 if it is not allowed, and rate of jumps."""
-    batches, clock_rate = model.batches, model.clock_rate or 0.0
-    drifts = [b.transitions.expect(v) - v[:, None] for b, v in zip(batches, model.split(values), strict=True)]
-    columns = [
-        model.by_cell([batch.rewards_at() for batch in batches]),
-        model.by_cell(drifts) * clock_rate,
-        model.by_cell([np.where(batch.allowed_at(), 0.0, 1.0) for batch in batches], missing=1.0),
-        model.by_cell([np.broadcast_to(leaving_chances(batch), batch.shape) for batch in batches])
-        * clock_rate,
-    ]
-    return np.stack(columns, axis=-1).reshape(-1, len(columns))
-
-
-def _jump_law(model: Model, cell: int, action: int) -> tuple[list[float], list[int]]:
-    """The cells that an arm may jump to, after the boundaries between their shares of [0, 1]."""
-    ((_, batch, _, classes, states),) = model.locate(np.array([cell]))
-    targets, probabilities = batch.transitions.rows(0, classes, np.array([action]), states)
-    possible = (probabilities > 0) & (targets != states)
-    running = probabilities[possible].cumsum()
-    return (running[:-1] / running[-1]).tolist(), (cell - states + targets[possible]).tolist()
 
 
 def _draws(random: np.random.Generator) -> Iterator[list[float]]:

@@ -1,11 +1,10 @@
 """How long to simulate in continuous time, where the unit of time is the user's."""
 
-import numpy as np
-
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.formulations.planners import stationary_plan
 from wcmdp_dsl.formulations.solver_choice import choose_solver
-from wcmdp_dsl.model import ArmBatch, FloatArray, Model
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.simulation.jumps import leaving_chances
 
 _JUMPS_A_RUN = 40_000
 
@@ -31,9 +30,3 @@ def default_effort(model: Model) -> tuple[float, float, int]:
     measured = min(max(_JUMPS_A_RUN / model.arms / (1 + model.class_count / 10), 2), 2000)
     runs = 8 if model.arms * (warmup + measured) < 5 * _JUMPS_A_RUN else 4
     return float(f"{measured / rate:.1g}"), float(f"{max(warmup, measured / 5) / rate:.1g}"), runs
-
-
-def leaving_chances(batch: ArmBatch) -> FloatArray:
-    """Compact (class, action, state) The chance that a uniformised step changes the state."""
-    elsewhere = batch.transitions.targets_at() != np.arange(len(batch.states))[:, None]
-    return (batch.transitions.probabilities[0] * elsewhere).sum(axis=3)

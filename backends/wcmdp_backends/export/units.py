@@ -1,4 +1,4 @@
-"""Variables in a unit that suits the tolerances of the solver that will read the file."""
+"""Variables in a unit that suits the tolerances of a solver outside our control, which gets no scaling."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""One file for each solver."""
+"""One file for each solver. `highs_search` is a part of `highs`."""

@@ -29,7 +29,7 @@ class PyomoNamed(PyomoBackend):
 
     def __init__(self, name: str) -> None:
         # Pyomo would run any other name as a command, and the name may come from a model file.
-        known = [name for name in (*ModernFactory, *pyo.SolverFactory) if not name.startswith("_")]
+        known = [other for other in (*ModernFactory, *pyo.SolverFactory) if not other.startswith("_")]
         if name not in known:
             raise SolverError(f"Pyomo has no solver '{name}'", *nearest_name(name, known))
         self._name = name

@@ -4,22 +4,32 @@ The policy tends to the bound if its fluid path ends at the optimal fixed point 
 starts are tried, so a yes is evidence and not proof.
 """
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from wcmdp_dsl.analysis.diagnostics.findings import Undecided
 from wcmdp_dsl.formulations.plans import Plan
-from wcmdp_dsl.model import FloatArray, Model
+from wcmdp_dsl.model import BoolArray, FloatArray, Model
 from wcmdp_dsl.runtime.ladder import Climb, Ladders
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Ending = Literal["converges", "cycles", "stalls", "scatters", "unsettled"]
+"""
+converges  All paths reach the plan's value, at one point.
+cycles     Some path goes round for ever.
+stalls     Some path comes to rest short of the plan's value.
+scatters   All paths reach the plan's value, at different points.
+unsettled  None of these was certain when the allowance of work ran out.
+"""
 
 _MOST_STARTS, _FEWEST_STARTS = 64, 3
 _MOST_STEPS, _FIRST_STEPS = 2**14, 16
+_STEPS_PLANNED_FOR, _STEPS_TO_SEE_TURNING = 4096, 1024
 _MOST_WORK = 1.5e9
 _MOST_RECORDED = 1_000_000
 _TIME_STEP = 0.1
@@ -32,8 +42,6 @@ class FluidPaths(NamedTuple):
     """Positions are shares of all arms, by cell. The first start is the model's."""
 
     ending: Ending
-    """All paths come to the plan's value at one point; or one goes round for ever; or one stops short of that
-    value; or all reach it, but at different points; or time ran out."""
     paths: FloatArray
     """(start, step, cell) Their beginnings, as far as there is room to keep them."""
     fixed_point: FloatArray
@@ -47,7 +55,7 @@ class FluidPaths(NamedTuple):
 def follow_paths(model: Model, ladders: Ladders, plan: Plan) -> FluidPaths:
     """Follow the policy of `ladders` from many starts, on a model under `average` whose plan is `plan`."""
     step_work = sum(int(np.prod(b.shape)) * (b.transitions.width + 15) for b in model.batches)
-    start_count = int(np.clip(_MOST_WORK / (4096 * step_work), _FEWEST_STARTS, _MOST_STARTS))
+    start_count = int(np.clip(_MOST_WORK / (_STEPS_PLANNED_FOR * step_work), _FEWEST_STARTS, _MOST_STARTS))
     most_steps = min(_MOST_STEPS, _MOST_WORK / (start_count * step_work))
     if most_steps < 2 * _FIRST_STEPS:
         raise Undecided("The model is too large for its fluid paths to be followed.")
@@ -56,10 +64,10 @@ def follow_paths(model: Model, ladders: Ladders, plan: Plan) -> FluidPaths:
     while True:
         earlier, stretch = stretch, flow.run(flow.steps)
         short = stretch.rewards < plan.value / model.arms - _APART * model.reward_scale
-        ending = _ending(flow.shares, stretch, bool((short & (stretch.reach < _SAME)).any()), short.any())
+        ending = _ending(flow.shares, stretch, short)
         if ending != "unsettled" or 2 * flow.steps > most_steps:
             break
-    if ending == "unsettled" and flow.steps >= 1024 and _keeps_turning(earlier, stretch):
+    if ending == "unsettled" and flow.steps >= _STEPS_TO_SEE_TURNING and _keeps_turning(earlier, stretch):
         ending = "cycles"
     planned = model.join([occupancy[0].sum(axis=1) for occupancy in plan.occupancy]) / model.arms
     point = flow.shares[0] if ending == "converges" else planned
@@ -71,9 +79,13 @@ class _Stretch(NamedTuple):
     """Some steps of the paths. Each array is (start,), and distances are from where the stretch began."""
 
     rewards: FloatArray
+    """The mean for an arm and a step."""
     reach: FloatArray
+    """The greatest distance."""
     closest: FloatArray
+    """The least distance."""
     length: FloatArray
+    """The distance travelled."""
 
 
 class _Flow:
@@ -113,13 +125,14 @@ class _Flow:
         return stretch
 
 
-def _ending(shares: FloatArray, stretch: _Stretch, stalled: bool, short: np.bool_) -> Ending:
-    if stalled:
+def _ending(shares: FloatArray, stretch: _Stretch, short: BoolArray) -> Ending:
+    """`short` (start,) marks the paths that earn less than the plan."""
+    if (short & (stretch.reach < _SAME)).any():
         return "stalls"
     if ((stretch.closest < _SAME) & (stretch.reach > _APART)).any():
         return "cycles"
     spread = _distances(shares, shares[0]).max()
-    if not short and spread < 10 * _NEAR and stretch.reach.max() < _NEAR:
+    if not short.any() and spread < 10 * _NEAR and stretch.reach.max() < _NEAR:
         return "converges"
     return "scatters" if stretch.reach.max() < _SAME else "unsettled"
 
@@ -149,7 +162,7 @@ def _starts(model: Model, count: int) -> FloatArray:
     return np.concatenate(parts, axis=1) / model.arms
 
 
-def _moves(model: Model) -> "csr_array":
+def _moves(model: Model) -> csr_array:
     """(cell, cell · action) Where a flattened decision sends the arms."""
     from scipy.sparse import csr_array
 

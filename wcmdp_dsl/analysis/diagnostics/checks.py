@@ -7,6 +7,7 @@ from wcmdp_dsl.analysis.diagnostics import guarantees, priorities, structure
 from wcmdp_dsl.analysis.diagnostics.attractor import FluidPaths
 from wcmdp_dsl.analysis.diagnostics.findings import Check, Finding, Undecided
 from wcmdp_dsl.analysis.diagnostics.subject import Subject
+from wcmdp_dsl.analysis.indices import index_policy
 from wcmdp_dsl.formulations.relaxation import Relaxation
 
 
@@ -28,7 +29,7 @@ def run_checks(relaxation: Relaxation) -> tuple[list[Check], dict[str, FluidPath
         "unichain": structure.unichain,
         "aperiodic": structure.aperiodic,
         "indexable": priorities.indexable,
-        "global_attractor": attraction(priorities.index_policy(subject.model), priorities.index_paths),
+        "global_attractor": attraction(index_policy(subject.model), priorities.index_paths),
         "priority_attractor": attraction("lp_priority", priorities.priority_paths),
     }
     checks = []

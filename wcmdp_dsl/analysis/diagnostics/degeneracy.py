@@ -76,8 +76,10 @@ def _face(model: Model, plan: Plan, length: int) -> _Face:
 
 
 def _widest_face(relaxation: Relaxation, face: _Face) -> _Face:
-    """All that any optimal plan could do: it takes only actions that are best at the prices, and uses up
-    every budget that has a price. What fails here fails for every plan, however many there are."""
+    """All that any optimal plan could do, so that what fails here fails for every one of them.
+
+    Such a plan takes only actions that are best at the prices, and uses up every budget that has a price.
+    """
     model, guide = relaxation.model, relaxation.guide
     tie, taken = _NUDGE / 10 * model.reward_scale, [by_step.copy() for by_step in face.taken]
     for number, (batch, by_step) in enumerate(zip(model.batches, taken, strict=True)):
@@ -92,6 +94,7 @@ def _widest_face(relaxation: Relaxation, face: _Face) -> _Face:
 
 
 def _stuck_budgets(model: Model, face: _Face, step: int) -> IntArray:
+    """The budgets that are used up at `step`, and that break the rank condition."""
     from scipy.sparse import csr_array
 
     # A budget that the plan never draws on is safe from noise, even with a limit of 0.
@@ -136,7 +139,7 @@ def _another_plan(relaxation: Relaxation, face: _Face, steps: list[int]) -> Plan
 
     for nudge in (_NUDGE * model.reward_scale, _NUDGE * model.reward_scale / 10):
         batches = [
-            _rewarded(model, batch, nudge * bonus)
+            _with_bonus(model, batch, nudge * bonus)
             for batch, bonus in zip(model.batches, bonuses, strict=True)
         ]
         other = Relaxation(replace(model, batches=tuple(batches)), relaxation.asked).plan
@@ -159,7 +162,7 @@ def _bonus(batch: ArmBatch, taken: BoolArray, fees: FloatArray, steps: list[int]
     return bonus
 
 
-def _rewarded(model: Model, batch: ArmBatch, bonus: FloatArray) -> ArmBatch:
+def _with_bonus(model: Model, batch: ArmBatch, bonus: FloatArray) -> ArmBatch:
     steps = np.arange(model.objective.steps_that_count())
     rewards = np.broadcast_to(batch.rewards, (len(batch.rewards), *batch.shape))
     rewards = rewards[np.minimum(steps, len(rewards) - 1)]

@@ -1,12 +1,13 @@
 """The checks behind LP-update's guarantees: how fast its gap to the bound closes, and how wide it can be."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from wcmdp_dsl.analysis.diagnostics.degeneracy import find_degeneracy
 from wcmdp_dsl.analysis.diagnostics.findings import Finding, Undecided
-from wcmdp_dsl.analysis.diagnostics.mixing import Mixing, idle_actions
+from wcmdp_dsl.analysis.diagnostics.mixing import idle_actions
 from wcmdp_dsl.analysis.diagnostics.subject import Subject
 from wcmdp_dsl.errors import listing
 from wcmdp_dsl.model import Model
@@ -87,19 +88,14 @@ def _total_gap(subject: Subject) -> tuple[float, str]:
     if not only_caps or any(use.amount.min() < 0 for batch in model.batches for use in batch.uses):
         raise Undecided("The theorem needs every budget to be a cap, which idle arms always keep.")
     for batch in model.batches:
-        idle_actions(batch)
+        idle_actions(batch)  # Undecided if some state has none.
     terminal_span = max(float(np.ptp(batch.terminal)) for batch in model.batches)
-    steps, span = (
-        model.objective.steps_that_count() + (terminal_span > 0),
-        max(_reward_span(model), terminal_span),
-    )
+    steps = model.objective.steps_that_count() + (terminal_span > 0)
+    span = max(_reward_span(model), terminal_span)
     memory = steps / 4
-    try:
-        mixing = subject.mixing if model.class_count == 1 else Mixing(False)
-    except Undecided:
-        mixing = Mixing(False)
-    if mixing.steps and mixing.coefficient:
-        memory = min(memory, mixing.steps / (2 * mixing.coefficient))
+    with suppress(Undecided):
+        if model.class_count == 1 and (mixing := subject.mixing).steps and mixing.coefficient:
+            memory = min(memory, mixing.steps / (2 * mixing.coefficient))
     noise = span * math.sqrt(model.cell_count) * steps * memory
     rounding = span * model.cell_count * model.action_count * steps
     gap = noise / math.sqrt(model.arms) + rounding / model.arms

@@ -15,7 +15,7 @@ from wcmdp_dsl.model import ArmBatch, BoolArray, FloatArray, Model
 
 _MOST_WORK = 3e8
 _NUMBERS_AT_ONCE = 1_000_000
-_MOST_SEARCHES = 20
+_MOST_STEPS, _MOST_SEARCHES = 200, 20
 
 
 class Mixing(NamedTuple):
@@ -63,7 +63,7 @@ def find_mixing(model: Model) -> Mixing:
 def _first_positive(batches: list[ArmBatch], laziness: float) -> Mixing | None:
     """Try k = 1, 2, … for as long as the sequences of actions are few enough."""
     sure, spent = False, 0.0
-    for steps in range(1, 200):
+    for steps in range(1, _MOST_STEPS):
         spent += sum(b.shape[0] * float(b.shape[1]) ** steps * b.shape[2] ** 3 for b in batches)
         if spent > _MOST_WORK:
             break

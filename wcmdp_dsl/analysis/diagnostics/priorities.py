@@ -3,13 +3,8 @@
 from wcmdp_dsl.analysis.diagnostics.attractor import FluidPaths, follow_paths
 from wcmdp_dsl.analysis.diagnostics.findings import Finding, Undecided
 from wcmdp_dsl.analysis.diagnostics.subject import Subject
-from wcmdp_dsl.analysis.indices import index_ladders, lp_ladders
+from wcmdp_dsl.analysis.indices import index_ladders, index_policy, lp_ladders
 from wcmdp_dsl.errors import NotApplicable
-from wcmdp_dsl.model import Model
-
-
-def index_policy(model: Model) -> str:
-    return "whittle" if model.action_count <= 2 else "greedy_index"
 
 
 def indexable(subject: Subject) -> Finding:

@@ -9,6 +9,11 @@ from wcmdp_dsl.model import FloatArray, IntArray, Model
 from wcmdp_dsl.runtime.ladder import Ladders, slopes_between
 
 
+def index_policy(model: Model) -> str:
+    """The name of the policy that ranks this model's arms by their indices."""
+    return "whittle" if model.action_count <= 2 else "greedy_index"
+
+
 def index_ladders(indices: Indices, guide: Guide) -> Ladders:
     """Priorities by index, for an indexable model.
 

@@ -13,12 +13,13 @@ import numpy as np
 
 from wcmdp_dsl.analysis.chains import closed_sets
 from wcmdp_dsl.analysis.indices.levels import Levels
+from wcmdp_dsl.analysis.indices.stacks import inverses
 from wcmdp_dsl.analysis.indices.sweep import (
     SAME_CHARGE,
     Rivals,
     Sweep,
     better_at_first,
-    inverses,
+    most_changes,
     turning_charges,
 )
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
@@ -33,7 +34,7 @@ Term = tuple[FloatArray, FloatArray]
 
 def sweep_by_evaluation(arms: Levels, discount: float) -> Sweep:
     sweep, policies = Sweep(arms), arms.top
-    for _ in range(8 * arms.allowed[0].size + 8):
+    for _ in range(most_changes(arms.allowed[0].size)):
         rivals, tolerances, singular = _rivals(arms, policies, discount)
         sweep.give_up(singular)
         turning = turning_charges(rivals, tolerances)

@@ -9,14 +9,8 @@ costs about what one inversion does (Gast, Gaujal and Khun do this for two actio
 import numpy as np
 
 from wcmdp_dsl.analysis.indices.levels import Levels
-from wcmdp_dsl.analysis.indices.sweep import (
-    Rivals,
-    Sweep,
-    any_by_class,
-    better_at_first,
-    inverses,
-    turning_charges,
-)
+from wcmdp_dsl.analysis.indices.stacks import any_by_class, inverses
+from wcmdp_dsl.analysis.indices.sweep import Rivals, Sweep, better_at_first, most_changes, turning_charges
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
 
 _ZERO = 1e-10
@@ -29,7 +23,7 @@ def sweep_by_pivoting(arms: Levels, discount: float) -> Sweep:
     sweep, tableau = Sweep(arms), _Tableau(arms, discount)
     rivals = tableau.rivals
     sweep.give_up(tableau.singular)
-    for _ in range(8 * rivals.gains[0].size + 8):
+    for _ in range(most_changes(rivals.gains[0].size)):
         if discount == 1:  # The bias does not settle an exact tie.
             sweep.give_up(any_by_class((np.abs(rivals.works) <= _ZERO) & (np.abs(rivals.gains) <= _ZERO)))
         charges = turning_charges(rivals, _ZERO)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcmdp_dsl.analysis.indices.levels import Levels
-from wcmdp_dsl.analysis.indices.sweep import Rivals, Sweep, better_at_first, turning_charges
+from wcmdp_dsl.analysis.indices.sweep import Rivals, Sweep, better_at_first, most_changes, turning_charges
 
 _DIGITS = 200
 _LEAK = Decimal("1e-60")
@@ -27,7 +27,7 @@ def sweep_precisely(arm: Levels, discount: float) -> Sweep:
         tableau = _restarting_tableau(arm, min(Decimal(discount), 1 - _LEAK))
         for state, level in enumerate(policy[0]):
             _pivot(tableau, level, state)
-        for _ in range(8 * levels.size):
+        for _ in range(most_changes(levels.size)):
             gains, works = tableau[None, ..., -2], tableau[None, ..., -1]
             rivals = Rivals(levels, gains.astype(float), works.astype(float))
             # Many charges may agree in their first sixteen digits, and their order still matters.

@@ -4,6 +4,8 @@ Under a fixed policy, the *advantage* of another level in a state is linear in t
 gain - charge · work. The policy stays optimal until some advantage turns positive.
 """
 
+from __future__ import annotations
+
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -30,7 +32,9 @@ class Rivals(NamedTuple):
 
     levels: IntArray
     gains: FloatArray
+    """The marginal reward: what taking the level once, and the policy after it, would add."""
     works: FloatArray
+    """The marginal work: what that would add to the use."""
 
 
 class Sweep:
@@ -71,7 +75,7 @@ class Sweep:
         self._policies = np.where(moving[:, None], policies, self._policies)
         self.charges = np.where(moving, ends, self.charges)
 
-    def adopt(self, classes: IntArray, other: "Sweep") -> None:
+    def adopt(self, classes: IntArray, other: Sweep) -> None:
         """Replace the record of some classes with that of a second attempt at them."""
         self.charges[classes], self.indices[classes] = other.charges, other.indices
         self.verdicts[classes], self.faults[classes] = other.verdicts, other.faults
@@ -90,6 +94,11 @@ class Sweep:
             self.faults[classes] = np.column_stack([place[1], self._policies[place], policies[place]])
 
 
+def most_changes(rival_count: int) -> int:
+    """A sweep that changes its policy more often than this is going round in rounding error, and gives up."""
+    return 8 * rival_count + 8
+
+
 def turning_charges(rivals: Rivals, tolerance: FloatArray | float) -> FloatArray:
     """(class, rival, state) The charge at which each advantage turns positive; +∞ if it never does."""
     saves = rivals.works < -tolerance
@@ -99,23 +108,3 @@ def turning_charges(rivals: Rivals, tolerance: FloatArray | float) -> FloatArray
 def better_at_first(rivals: Rivals, tolerance: FloatArray | float) -> BoolArray:
     """(class, rival, state) Whether each advantage is positive at a charge of -∞."""
     return (rivals.works > tolerance) | ((rivals.works >= -tolerance) & (rivals.gains > tolerance))
-
-
-def inverses(matrices: FloatArray, largest: float) -> tuple[FloatArray, BoolArray]:
-    """Invert a stack of matrices, and mark as singular (and zero) those with an entry past `largest`."""
-    try:
-        inverted = np.asarray(np.linalg.inv(matrices), dtype=np.float64)
-    except np.linalg.LinAlgError:
-        regular = np.linalg.slogdet(matrices).sign != 0
-        inverted = np.full(matrices.shape, np.inf)
-        inverted[regular] = np.linalg.inv(matrices[regular])
-    singular = any_by_class(~(np.abs(inverted) <= largest))
-    inverted[singular] = 0.0
-    return inverted, singular
-
-
-def any_by_class(marks: BoolArray) -> BoolArray:
-    """(class,) Whether any of `marks` (class, …) is set. Quick where none is, as is usual."""
-    if not marks.any():
-        return np.zeros(len(marks), dtype=bool)
-    return np.logical_or.reduce(marks.reshape(len(marks), -1), axis=1)

@@ -14,7 +14,7 @@ def command(
     model: ModelName, definitions: Definitions = None, strict: Strict = False, as_json: AsJson = False
 ) -> None:
     """Test indexability, and find the Whittle or multi-level indices."""
-    from wcmdp_dsl.analysis.diagnostics.priorities import index_policy
+    from wcmdp_dsl.analysis.indices import index_policy
     from wcmdp_dsl.api.index import index
 
     loaded = load_model(model, definitions, strict)

@@ -35,7 +35,7 @@ class Priority(Policy):
         """Lining up is half the cost of a small decision, and few cells can be occupied in few ways."""
         cells, key = menu.population.cells, None
         if len(cells) <= _FEW_CELLS:
-            # A subclass may pass a menu with only part of the limits.
+            # The limits are in the key because `fluid_balance` passes menus with only a part of them.
             step = menu.step if self.recipe.timed else 0
             key = (step, cells.tobytes(), menu.lower.tobytes(), menu.upper.tobytes())
         climb = self._climbs.get(key)
