@@ -5,7 +5,6 @@ The states are drawn afresh at every step, so that the controller never meets th
 
 import argparse
 import gc
-import resource
 import subprocess
 import sys
 import tempfile
@@ -14,14 +13,11 @@ import time
 import numpy as np
 
 import wcmdp_dsl as wc
+from benchmarks.measuring import resident_megabytes
 
 _FLEET, _CHARGERS, _NOT_AT_AIRPORT = 1000, 700, 900
 _REPORTS = 10
 _NOISE_MEGABYTES = 1.0
-
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def count_violations(controller: wc.Controller, decisions: int, random: np.random.Generator) -> int:
@@ -48,7 +44,7 @@ def endure(directory: str, decisions: int) -> bool:
         violations += count_violations(controller, share, random)
         each = 1e3 * (time.process_time() - started) / share
         gc.collect()
-        peaks.append(peak_megabytes())
+        peaks.append(resident_megabytes())
         print(
             f"{report * share:9,}{violations:12}{each:9.2f}{peaks[-1]:9.1f}{sys.getallocatedblocks():15,}",
             flush=True,

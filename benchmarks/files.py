@@ -4,11 +4,7 @@ Each time stands beside what Python's csv module takes to read the same file int
 collector off. The tables are synthetic.
 """
 
-import csv
-import gc
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import wcmdp_dsl as wc
+from benchmarks.crowds import random_arms
+from benchmarks.measuring import allocated_megabytes, csv_seconds, seconds
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.runtime import command
@@ -37,28 +35,6 @@ arm patient for p in patients {
 budget calls <= 0.6 * N
 maximize average reward
 """
-
-
-def seconds(work: Work) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def peak_megabytes(work: Work) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def csv_seconds(path: Path) -> float:
-    gc.disable()
-    with path.open(newline="") as file:
-        taken = seconds(lambda: list(csv.reader(file, delimiter=";" if "semicolons" in path.name else ",")))
-    gc.enable()
-    return taken
 
 
 def read_patients(path: Path) -> object:
@@ -114,12 +90,7 @@ def patient_decision(folder: Path, size: int) -> Iterator[tuple[str, Work, Path]
 
 
 def storage(folder: Path, size: int) -> Iterator[tuple[str, Work, None]]:
-    """Different arms of 5 states and 2 actions."""
-    random = np.random.default_rng(0)
-    transitions, rewards = random.dirichlet(np.ones(5), (size, 2, 5)), random.random((size, 2, 5))
-    pulls = np.broadcast_to([[0], [1]], rewards.shape)
-    model = wc.from_arrays(transitions, rewards, {"pulls": pulls}, {"pulls": ("<=", 0.3 * size)})
-    controller = unsolved(model)
+    controller = unsolved(random_arms(size))
     yield "save different arms", lambda: controller.save(folder / "arms"), None
     yield "load different arms", lambda: wc.load_controller(folder / "arms"), None
 
@@ -130,8 +101,9 @@ def main() -> None:
         for size in (100_000, 1_000_000):
             with tempfile.TemporaryDirectory() as folder:
                 for name, work, path in cases(Path(folder), size):
-                    peak, taken = peak_megabytes(work), min(seconds(work), seconds(work))
-                    ratio = f"{taken / csv_seconds(path):.1f}" if path else ""
+                    peak, taken = allocated_megabytes(work), min(seconds(work), seconds(work))
+                    separator = ";" if "semicolons" in name else ","
+                    ratio = f"{taken / csv_seconds(path, separator):.1f}" if path else ""
                     print(f"{name:26}{size:10,}{taken:9.3f}{ratio:>7}{peak:9.0f}", flush=True)
 
 

@@ -9,15 +9,16 @@ import numpy as np
 import wcmdp_dsl as wc
 from benchmarks.peers import PulpLpUpdate
 from wcmdp_dsl.runtime.registry import build_policy
-from wcmdp_dsl.simulation import Effort, run_once
+from wcmdp_dsl.simulation import Effort
+from wcmdp_dsl.simulation.discrete import Runner
 
 _PEER_RUNS, _RUNS = 4, 20
 _PEER_TARGET = 30
-_ONE_RUN = Effort()
+_WHOLE_HORIZON = Effort()
 # The model, its params, a run's length, and the runs. With 41 hours, maintenance's plans are fractional.
 _MILP_CASES: tuple[tuple[str, dict[str, int], Effort, int], ...] = (
-    ("screening", {"applicants": 20}, _ONE_RUN, 40),
-    ("screening", {"applicants": 1000}, _ONE_RUN, _RUNS),
+    ("screening", {"applicants": 20}, _WHOLE_HORIZON, 40),
+    ("screening", {"applicants": 1000}, _WHOLE_HORIZON, _RUNS),
     ("maintenance", {"crew_hours": 41}, Effort(steps=200, warmup=50), 2),
     ("outreach", {}, Effort(steps=10, warmup=0), 1),
 )
@@ -34,9 +35,9 @@ class Timing(NamedTuple):
 def timed(model: wc.Model, policy: wc.Policy, effort: Effort, runs: int) -> Timing:
     """Each run is simulated apart, so none reuses another's decisions."""
     began = perf_counter()
-    run_once(model, policy, effort, runs)
+    Runner(model, policy, effort).run(runs)
     between = perf_counter()
-    done = [run_once(model, policy, effort, run) for run in range(runs)]
+    done = [Runner(model, policy, effort).run(run) for run in range(runs)]
     seconds = (perf_counter() - between) / runs
     if any(run.violations for run in done):
         raise RuntimeError("a run broke a budget")
@@ -51,9 +52,9 @@ def compare_with_peer() -> bool:
     for applicants in (20, 100, 1000):
         model = wc.load("screening", {"applicants": applicants})
         recipe = wc.compile(model, "lp_update", "highs").recipe
-        ours = timed(model, build_policy(model, recipe), _ONE_RUN, _RUNS)
-        peer = timed(model, PulpLpUpdate(model, recipe), _ONE_RUN, _PEER_RUNS)
-        value = timed(model, build_policy(model, recipe), _ONE_RUN, _PEER_RUNS).value
+        ours = timed(model, build_policy(model, recipe), _WHOLE_HORIZON, _RUNS)
+        peer = timed(model, PulpLpUpdate(model, recipe), _WHOLE_HORIZON, _PEER_RUNS)
+        value = timed(model, build_policy(model, recipe), _WHOLE_HORIZON, _PEER_RUNS).value
         ratios.append(peer.run / ours.run)
         print(
             f"| {applicants:,} | {peer.run:.2f} s | {ours.run:.3f} s | {ratios[-1]:.0f} "

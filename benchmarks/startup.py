@@ -3,20 +3,18 @@
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
 import wcmdp_dsl as wc
+from benchmarks.measuring import seconds
 
 _ROUNDS = 15
 _TARGET = 2.0
 
 
-def seconds(arguments: list[str]) -> float:
-    started = time.perf_counter()
+def run_python(arguments: list[str]) -> None:
     subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - started
 
 
 def main() -> None:
@@ -27,7 +25,7 @@ def main() -> None:
         rows = (f"cab-{number},{number % 8}\n" for number in range(controller.model.arms))
         states.write_text("id,battery\n" + "".join(rows))
         commands = [["-c", "import numpy, highspy"], [str(directory), str(states)]]
-        first, *rounds = [[seconds(command) for command in commands] for _ in range(_ROUNDS + 1)]
+        first, *rounds = [[seconds(run_python, command) for command in commands] for _ in range(_ROUNDS + 1)]
     imports, whole = map(median, zip(*rounds, strict=True))
     print(f"policy                      {controller.recipe.policy}")
     print(f"import numpy, highspy       {imports:.3f} s")

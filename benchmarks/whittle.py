@@ -45,19 +45,19 @@ def theirs(transitions: FloatArray, rewards: FloatArray, discount: float) -> Flo
     return indices
 
 
-def random_arms(arms: int, states: int) -> tuple[FloatArray, FloatArray]:
+def random_arrays(arms: int, states: int) -> tuple[FloatArray, FloatArray]:
     random = np.random.default_rng(0)
     return random.dirichlet(np.ones(states), (arms, 2, states)), random.random((arms, 2, states))
 
 
 def main() -> int:
     for method in (ours, theirs):  # Imports and compilation are not timed.
-        method(*random_arms(2, 5), 1.0)
+        method(*random_arrays(2, 5), 1.0)
     print("| Arms | States | Discount | markovianbandit-pkg | rmabc | Ratio | Not indexable | Difference |")
     print("|---|---|---|---|---|---|---|---|")
     met = True
     for arms, states, discount, promised in CASES:
-        problem = (*random_arms(arms, states), discount)
+        problem = (*random_arrays(arms, states), discount)
         began = perf_counter()
         expected = theirs(*problem)
         between = perf_counter()

@@ -7,6 +7,8 @@ import wcmdp_dsl as wc
 from tests.support.models import example
 from tests.support.rosters import random_states, rows_of, write_rows
 
+SMALL = {"taxi": {"fleet": 20}, "two_steps": {"arms": 10}, "no_attractor": {"arms": 20}, "outreach": {}}
+
 
 @pytest.fixture(scope="session")
 def saved(tmp_path_factory):
@@ -35,6 +37,3 @@ def enter(saved, tmp_path, monkeypatch):
         return Path("c")
 
     return copy
-
-
-SMALL = {"taxi": {"fleet": 20}, "two_steps": {"arms": 10}, "no_attractor": {"arms": 20}, "outreach": {}}

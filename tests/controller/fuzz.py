@@ -11,26 +11,8 @@ from tests.support.fuzzing import main, mutate
 from wcmdp_dsl.runtime.command import act_on_files
 from wcmdp_dsl.runtime.storage.archives import digest
 
-VALUES = [
-    None,
-    True,
-    0,
-    1,
-    2,
-    -1,
-    0.5,
-    10**9,
-    10**30,
-    10**400,
-    float("nan"),
-    float("inf"),
-    "",
-    "x",
-    "\ud800",
-    [],
-    {},
-    [[1]],
-]
+VALUES = [None, True, 0, 1, 2, -1, 0.5, 10**9, 10**30, 10**400, float("nan"), float("inf")]
+VALUES += ["", "x", "\ud800", [], {}, [[1]]]
 VALUES += ["total", "discounted", "lp_update", "whittle", "ftva", "exact", "highs", "auto"]
 NUMBERS = [0, 1, 2, -1, 7, 10**6, 10**14, 2**62, 0.5, 1e-300, 1e300, np.nan, np.inf, -np.inf]
 
@@ -78,9 +60,10 @@ def change_array(arrays, chance):
 
 def case(chance, folder):
     def change(document, arrays):
-        change_array(arrays, chance) if arrays and chance.random() < 0.6 else change_document(
-            document, chance
-        )
+        if arrays and chance.random() < 0.6:
+            change_array(arrays, chance)
+        else:
+            change_document(document, chance)
 
     shutil.copytree(chance.choice(sorted(SAMPLES.glob("*/*/"))), folder, dirs_exist_ok=True)
     memory, description, tables = folder / "memory.npz", folder / "controller.json", folder / "tables.npz"

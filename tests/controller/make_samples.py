@@ -12,7 +12,7 @@ from pathlib import Path
 from tests.controller.cases import CASES, compiled
 from tests.support.rosters import random_states, rows_of, write_rows
 from wcmdp_dsl.runtime import command
-from wcmdp_dsl.runtime.storage.loading import CONTROLLER
+from wcmdp_dsl.runtime.storage.layout import CONTROLLER
 
 SAMPLES = Path(__file__).parent / "samples"
 

@@ -13,7 +13,7 @@ from wcmdp_dsl.runtime import command
 from wcmdp_dsl.runtime.storage.loading import read_controller
 from wcmdp_dsl.runtime.storage.memory import Memory, encode_memory
 from wcmdp_dsl.simulation import Effort, simulate
-from wcmdp_dsl.simulation.discrete import run_once
+from wcmdp_dsl.simulation.discrete import Runner
 
 
 @pytest.fixture(scope="module", params=CASES)
@@ -32,7 +32,7 @@ def simulated_steps(controller, effort):
         numbers = decision[cohorts, actions]
         steps.append((population.cells[cohorts].repeat(numbers), actions.repeat(numbers)))
 
-    run_once(controller.model, controller.policy, effort, 0, watch)
+    Runner(controller.model, controller.policy, effort).run(0, watch)
     return steps
 
 

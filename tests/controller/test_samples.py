@@ -10,7 +10,7 @@ from tests.controller.cases import CASES
 from tests.controller.make_samples import SAMPLES
 from tests.support.rosters import arms_of, assert_feasible
 from wcmdp_dsl.runtime import command
-from wcmdp_dsl.runtime.storage.loading import CONTROLLER
+from wcmdp_dsl.runtime.storage.layout import CONTROLLER
 
 
 def test_every_format_version_has_samples():

@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.support.fuzzing import main, mutate
 from tests.support.workbooks import workbook
-from wcmdp_dsl.tables import match_labels, read_matrix, read_table
+from wcmdp_dsl.tables import match_labels, read_labelled_matrix, read_table
 
 TEXTS = [
     "id,region,rate\n007,North,0.25\nb,Sûd,1e3\nc,East,3\nTotal,,1003.25\n",
@@ -78,7 +78,7 @@ def case(chance, folder):
     path = folder / "table.csv"
     path.write_bytes(damaged_workbook(chance) if chance.random() < 0.15 else damaged_text(chance))
     if chance.random() < 0.4:
-        values = read_matrix(path)
+        values = read_labelled_matrix(path).values
         assert values.ndim == 2 and values.size and np.isfinite(values).all()
         return
     table = read_table(path, chance.choice([[], ["id"], ["id", "rate"]]))

@@ -2,8 +2,7 @@ import pytest
 
 from tests.support.workbooks import workbook
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.tables import read_matrix
-from wcmdp_dsl.tables.matrix import read_labelled_matrix
+from wcmdp_dsl.tables import read_labelled_matrix
 
 ORDINARY = {
     "clean": "0.9,0.1\n0,1\n",
@@ -34,7 +33,7 @@ ORDINARY = {
 
 @pytest.mark.parametrize("kind", ORDINARY)
 def test_an_ordinary_matrix_reads_as_the_clean_one(file, kind):
-    assert read_matrix(file(ORDINARY[kind])).tolist() == [[0.9, 0.1], [0, 1]]
+    assert read_labelled_matrix(file(ORDINARY[kind])).values.tolist() == [[0.9, 0.1], [0, 1]]
 
 
 @pytest.mark.parametrize(
@@ -50,7 +49,7 @@ def test_an_ordinary_matrix_reads_as_the_clean_one(file, kind):
     ],
 )
 def test_numbers_that_only_look_like_labels_are_kept(file, content, values):
-    assert read_matrix(file(content)).tolist() == values
+    assert read_labelled_matrix(file(content)).values.tolist() == values
 
 
 @pytest.mark.parametrize(
@@ -71,7 +70,7 @@ def test_numbers_that_only_look_like_labels_are_kept(file, content, values):
 )
 def test_a_faulty_matrix_gets_its_cause(file, content, message):
     with pytest.raises(Error) as raised:
-        read_matrix(file(content))
+        read_labelled_matrix(file(content))
     assert message in str(raised.value)
 
 

@@ -82,14 +82,14 @@ class Controller:
 
     def act_indices(self, states: Any, t: int | None = None) -> IntArray:
         """Each arm's action index, from its state index. Arms are ordered by declaration, then class."""
-        step = checked_step(self.model, self.recipe, t)
+        step = _checked_step(self.model, self.recipe, t)
         return self._assign(self._rosters.cells_of(states), step)[1]
 
     def decide(
         self, rows: Any, t: int | None = None, explain: bool = False
     ) -> dict[str, StrArray | FloatArray]:
         """Decide as `act` or `explain` does, and give the columns of the output file as arrays."""
-        step = checked_step(self.model, self.recipe, t)
+        step = _checked_step(self.model, self.recipe, t)
         table = self._as_table(rows)
         with stage("Finding the arms"):
             roster = self._rosters.read(table)
@@ -204,7 +204,7 @@ def load_controller(directory: str | PathLike[str]) -> Controller:
     return Controller(model, recipe)
 
 
-def checked_step(model: Model, recipe: Recipe, t: int | None) -> int:
+def _checked_step(model: Model, recipe: Recipe, t: int | None) -> int:
     steps = model.objective.horizon or (model.step_count if model.step_count > 1 else None)
     if t is None and recipe.timed and steps != 1:
         span = f"from 0 to {steps - 1}" if steps else "from 0"

@@ -2,8 +2,8 @@
 
 from wcmdp_dsl.tables.decoding import decode
 from wcmdp_dsl.tables.labels import match_labels
-from wcmdp_dsl.tables.matrix import read_matrix
+from wcmdp_dsl.tables.matrix import read_labelled_matrix
 from wcmdp_dsl.tables.reading import read_table
 from wcmdp_dsl.tables.table import Table
 
-__all__ = ["Table", "decode", "match_labels", "read_matrix", "read_table"]
+__all__ = ["Table", "decode", "match_labels", "read_labelled_matrix", "read_table"]

@@ -8,7 +8,7 @@ SAVE_AS_UTF8 = "save it as UTF-8 (in Excel: Save As, CSV UTF-8)"
 
 _SAMPLE = 1 << 16
 _OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256")
-_REST = ("cp1252", "cp1250", "cp1254", "cp1257", "cp932", "gb18030", "cp950", "cp874")
+_LATIN_AND_ASIAN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp932", "gb18030", "cp950", "cp874")
 _SIGNS = "¡-³µ¶¸-¿×÷†‡ˆ‰‹›˜ƒ•"
 # Read as Windows-1252, other code pages give runs of accents, and signs in the middle of words.
 _NOT_WESTERN = (
@@ -47,10 +47,9 @@ def _guess(sample: bytes, name: str) -> str:
 
 def _candidates(sample: bytes) -> list[str]:
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if all(
-        re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff\xb8]+", run) for run in runs
-    ):  # A capital, then small letters.
+    # In those alphabets a word is at most one capital, and then small letters.
+    if all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff\xb8]+", run) for run in runs):
         return list(_OTHER_ALPHABETS)
     # Korean and Chinese share their bytes, but everyday Korean keeps to the first rows.
     is_hangul = all(re.fullmatch(rb"([\xa1-\xa4\xb0-\xc8][\xa1-\xfe])+.?", run) for run in runs)
-    return [*_OTHER_ALPHABETS, *_REST, *["cp949"] * is_hangul]
+    return [*_OTHER_ALPHABETS, *_LATIN_AND_ASIAN, *["cp949"] * is_hangul]

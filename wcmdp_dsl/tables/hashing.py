@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcmdp_dsl.model import IntArray, StrArray
-from wcmdp_dsl.tables.grid import Codes, as_characters
+from wcmdp_dsl.tables.characters import Codes, as_characters
 
 
 def group_rows(characters: Codes) -> tuple[IntArray, IntArray]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wcmdp_dsl.model import FloatArray, IntArray, StrArray, Value
-from wcmdp_dsl.tables.grid import SPACES
+from wcmdp_dsl.tables.characters import SPACES
 from wcmdp_dsl.tables.hashing import group_texts, look_up
 from wcmdp_dsl.tables.marks import lone_values
 

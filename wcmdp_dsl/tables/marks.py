@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from wcmdp_dsl.model import FloatArray, StrArray
-from wcmdp_dsl.tables.grid import Codes, as_characters, as_text
+from wcmdp_dsl.tables.characters import Codes, as_characters, as_text
 from wcmdp_dsl.tables.numerals import Numerals
 
 

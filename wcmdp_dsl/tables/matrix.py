@@ -9,7 +9,8 @@ import numpy as np
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.limits import DATA_BYTES
 from wcmdp_dsl.model import FloatArray, IntArray
-from wcmdp_dsl.tables.grid import Grid, as_characters, as_text
+from wcmdp_dsl.tables.characters import as_characters, as_text
+from wcmdp_dsl.tables.grid import Grid
 from wcmdp_dsl.tables.labels import fold
 from wcmdp_dsl.tables.marks import settled_values, why_no_number
 from wcmdp_dsl.tables.matrix_layout import (
@@ -32,12 +33,8 @@ class LabelledMatrix(NamedTuple):
     columns: tuple[str, ...]
 
 
-def read_matrix(path: str | PathLike[str], warnings: list[Problem] | None = None) -> FloatArray:
-    """(row, column) The numbers of a CSV file or a workbook."""
-    return read_labelled_matrix(path, warnings).values
-
-
 def read_labelled_matrix(path: str | PathLike[str], warnings: list[Problem] | None = None) -> LabelledMatrix:
+    """The numbers of a CSV file or a workbook."""
     grid = _split_at_spaces(read_grid(path, (), lambda sheet: 0, warnings))
     rows = grid.content_rows()
     whole = _read_cells(grid, rows)

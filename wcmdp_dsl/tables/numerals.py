@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
-from wcmdp_dsl.tables.grid import Codes
+from wcmdp_dsl.tables.characters import Codes
 from wcmdp_dsl.tables.hashing import group_rows
 
 WIDEST_NUMBER = 128

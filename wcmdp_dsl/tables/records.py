@@ -8,8 +8,8 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import FloatArray, IntArray, StrArray
+from wcmdp_dsl.tables.characters import SPACES, cell_text
 from wcmdp_dsl.tables.columns import Columns
-from wcmdp_dsl.tables.grid import SPACES, cell_text
 from wcmdp_dsl.tables.marks import lone_values
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from wcmdp_dsl.model import FloatArray, IntArray, StrArray
+from wcmdp_dsl.tables.characters import as_text
 from wcmdp_dsl.tables.columns import Columns
-from wcmdp_dsl.tables.grid import Grid, as_text
+from wcmdp_dsl.tables.grid import Grid
 from wcmdp_dsl.tables.marks import settled_values, why_no_number
 from wcmdp_dsl.tables.numerals import WIDEST_NUMBER, Numerals
 

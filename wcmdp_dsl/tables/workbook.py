@@ -6,7 +6,8 @@ import zipfile
 
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.limits import DATA_BYTES
-from wcmdp_dsl.tables.grid import Grid, cell_text
+from wcmdp_dsl.tables.characters import cell_text
+from wcmdp_dsl.tables.grid import Grid
 
 _BYTES_PER_CELL = 32
 

@@ -10,7 +10,7 @@ import numpy as np
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import BoolArray, FloatArray, StrArray
 from wcmdp_dsl.progress import stage
-from wcmdp_dsl.tables.grid import Codes, as_characters
+from wcmdp_dsl.tables.characters import Codes, as_characters
 
 Contents = Mapping[str, StrArray | FloatArray]
 """Columns by name. NaN is an empty cell."""

@@ -10,10 +10,10 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, listing
 from wcmdp_dsl.model import ArmBatch, BoolArray, Declaration, IntArray, Model, StrArray, Value
-from wcmdp_dsl.runtime.rosters.cells import MOST_COMPARED, nearest, read_labels
+from wcmdp_dsl.runtime.rosters.labels import MOST_COMPARED, nearest_note, read_labels
 from wcmdp_dsl.tables import match_labels
+from wcmdp_dsl.tables.characters import as_characters
 from wcmdp_dsl.tables.columns import Columns, missing_column
-from wcmdp_dsl.tables.grid import as_characters
 from wcmdp_dsl.tables.hashing import first_repeat, group_rows, look_up
 
 ID, ARM = "id", "arm"
@@ -120,7 +120,7 @@ def _by_key(table: Columns, rows: IntArray, family: Family) -> IntArray:
         raise Error(
             f"{table.describe_rows(rows[unknown])}: no {name} has the id {listing(ids[unknown].tolist())}",
             *(["a spreadsheet has dropped leading zeros: format the ids as text"] if stripped else [repair]),
-            *nearest(first, absent),
+            *nearest_note(first, absent),
         )
     table.refuse_repeats(ID, rows[members == found.argmax()] if found.max() > 1 else rows[:0])
     if len(absent):

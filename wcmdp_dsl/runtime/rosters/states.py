@@ -4,7 +4,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import ArmBatch, IntArray, Value
-from wcmdp_dsl.runtime.rosters.cells import read_labels
+from wcmdp_dsl.runtime.rosters.labels import read_labels
 from wcmdp_dsl.tables.columns import Columns
 
 

@@ -1,4 +1,4 @@
-"""The code that makes a controller's directory a program of its own, and the packages that it needs."""
+"""The code that makes a controller's directory a program of its own."""
 
 import marshal
 import sys
@@ -8,14 +8,12 @@ from pathlib import Path, PurePosixPath
 
 import wcmdp_backends
 import wcmdp_dsl
-from wcmdp_dsl.runtime.policy import Policy
-from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.storage import layout
 
 PROGRAM_MARK = "A controller written by rmabc"
 
 _CHECKED_BY_HASH = (0b11).to_bytes(4, "little")
-_RUNTIME = ("errors.py", "choices.py", "limits.py", "progress.py", "tabular.py", "version.py")
+_RUNTIME_MODULES = ("errors.py", "choices.py", "limits.py", "progress.py", "tabular.py", "version.py")
 _RUNTIME_FOLDERS = ("model", "tables", "formulations", "runtime")
 
 _PROGRAM = f'''\
@@ -55,8 +53,8 @@ def runtime_files() -> dict[str, bytes]:
     ours, backends = Path(wcmdp_dsl.__file__).parent, Path(wcmdp_backends.__file__).parent
     sources = {
         ours: [
-            *(ours / name for name in _RUNTIME),
-            *(p for f in _RUNTIME_FOLDERS for p in (ours / f).rglob("*.py")),
+            *(ours / name for name in _RUNTIME_MODULES),
+            *(path for folder in _RUNTIME_FOLDERS for path in (ours / folder).rglob("*.py")),
         ],
         backends: list(backends.rglob("*.py")),
     }
@@ -71,9 +69,8 @@ def bytecode_files(sources: dict[str, bytes]) -> dict[str, bytes]:
     files = {}
     for name, source in sources.items():
         path = PurePosixPath(name)
-        files[f"{path.parent / '__pycache__' / path.stem}.{sys.implementation.cache_tag}.pyc"] = _bytecode(
-            name, source
-        )
+        cached = path.parent / "__pycache__" / f"{path.stem}.{sys.implementation.cache_tag}.pyc"
+        files[str(cached)] = _bytecode(name, source)
     return files
 
 
@@ -87,24 +84,3 @@ def _bytecode(name: str, source: bytes) -> bytes:
     except ValueError:  # From Python 3.14, some constants need a later version.
         body = marshal.dumps(code)
     return MAGIC_NUMBER + _CHECKED_BY_HASH + source_hash(source) + body
-
-
-def requirements(recipe: Recipe, policy: Policy) -> list[str]:
-    """What pip must install: NumPy, a solver only if the policy calls one, and any plug-in's own package."""
-    names = ["numpy>=2.0", *_providers(policy)]
-    if recipe.solver and recipe.solver.name == "decomposition":
-        names += ["numba", *wcmdp_backends.backend("highs").requirements]
-    elif recipe.solver:
-        backend = wcmdp_backends.backend(recipe.solver.name)
-        names += [*backend.requirements, *_providers(backend)]
-    return list(dict.fromkeys(names))
-
-
-def _providers(plug_in: object) -> list[str]:
-    """The distributions that supply an object's class, unless it is one of ours."""
-    package = type(plug_in).__module__.partition(".")[0]
-    if package in layout.PACKAGES:
-        return []
-    from importlib.metadata import packages_distributions
-
-    return sorted(set(packages_distributions().get(package, [package])))

@@ -1,4 +1,8 @@
-"""The names in a controller's directory."""
+"""The format of a controller's directory, and the names in it."""
+
+from wcmdp_dsl.runtime.storage.documents import Format
+
+CONTROLLER = Format("rmabc controller", 1, "compile the model again")
 
 DESCRIPTION = "controller.json"
 TABLES = "tables.npz"

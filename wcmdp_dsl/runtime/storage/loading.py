@@ -13,10 +13,9 @@ from wcmdp_dsl.model import ArmBatch, Budgets, Declaration, Model, Objective, Tr
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
 from wcmdp_dsl.runtime.storage import layout
 from wcmdp_dsl.runtime.storage.archives import Arrays, digest, read_arrays
-from wcmdp_dsl.runtime.storage.documents import Document, Format, expect, field, items
-from wcmdp_dsl.runtime.storage.shapes import Shelf
-
-CONTROLLER = Format("rmabc controller", 1, "compile the model again")
+from wcmdp_dsl.runtime.storage.documents import Document, expect, field, items
+from wcmdp_dsl.runtime.storage.layout import CONTROLLER
+from wcmdp_dsl.runtime.storage.shelf import Shelf
 
 _MOST_ARMS = 10**15 + 1
 

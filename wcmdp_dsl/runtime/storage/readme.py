@@ -8,8 +8,8 @@ from wcmdp_dsl.errors import listing, printable
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.rosters import RosterReader
-from wcmdp_dsl.runtime.rosters.cells import describe_values
 from wcmdp_dsl.runtime.rosters.classes import ARM, ID, Family
+from wcmdp_dsl.runtime.rosters.labels import describe_values
 from wcmdp_dsl.runtime.rosters.states import variable_values
 from wcmdp_dsl.runtime.summary import facts
 from wcmdp_dsl.tables.writing import encode_table

@@ -12,9 +12,10 @@ from pathlib import Path
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.runtime.storage import layout
 from wcmdp_dsl.runtime.storage.bundle import PROGRAM_MARK
-from wcmdp_dsl.runtime.storage.loading import CONTROLLER
+from wcmdp_dsl.runtime.storage.layout import CONTROLLER
 from wcmdp_dsl.tables.atomic import draft_beside, writing
 
+# AT_FDCWD, and both Linux's RENAME_EXCHANGE and macOS's RENAME_SWAP.
 _CURRENT_DIRECTORY, _EXCHANGE = -100, 2
 _FLUSHES_AT_ONCE = 16
 
@@ -130,10 +131,8 @@ def _exchange(one: bytes, other: bytes) -> bool:
     """Swap two paths in one step, where the system and its file system can."""
     with suppress(AttributeError, OSError):
         if sys.platform == "linux":
-            return (
-                ctypes.CDLL(None).renameat2(_CURRENT_DIRECTORY, one, _CURRENT_DIRECTORY, other, _EXCHANGE)
-                == 0
-            )
+            rename = ctypes.CDLL(None).renameat2
+            return rename(_CURRENT_DIRECTORY, one, _CURRENT_DIRECTORY, other, _EXCHANGE) == 0
         if sys.platform == "darwin":
             return ctypes.CDLL(None).renamex_np(one, other, _EXCHANGE) == 0
     return False

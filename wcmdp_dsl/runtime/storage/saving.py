@@ -10,24 +10,18 @@ from wcmdp_dsl.runtime.rosters.states import variable_values
 from wcmdp_dsl.runtime.storage import bundle, layout
 from wcmdp_dsl.runtime.storage.archives import Arrays, digest, write_arrays
 from wcmdp_dsl.runtime.storage.documents import Document, encode
-from wcmdp_dsl.runtime.storage.loading import CONTROLLER
+from wcmdp_dsl.runtime.storage.layout import CONTROLLER
 from wcmdp_dsl.runtime.storage.readme import readme
 from wcmdp_dsl.runtime.storage.replacing import replacing
+from wcmdp_dsl.runtime.storage.requirements import requirements
 
 
 def write_controller(directory: Path, model: Model, recipe: Recipe, policy: Policy) -> None:
     document, arrays = _describe(model, recipe)
     sources = bundle.runtime_files()
-    files = (
-        sources
-        | bundle.bytecode_files(sources)
-        | {
-            layout.README: readme(model, recipe, policy.remembers).encode(errors="replace"),
-            layout.REQUIREMENTS: "".join(
-                f"{name}\n" for name in bundle.requirements(recipe, policy)
-            ).encode(),
-        }
-    )
+    files = sources | bundle.bytecode_files(sources)
+    files[layout.README] = readme(model, recipe, policy.remembers).encode(errors="replace")
+    files[layout.REQUIREMENTS] = "".join(f"{name}\n" for name in requirements(recipe, policy)).encode()
     with replacing(directory) as draft:
         with (draft / layout.TABLES).open("w+b") as file:
             write_arrays(file, arrays)

@@ -11,6 +11,7 @@ from wcmdp_dsl.tables.columns import Columns
 from wcmdp_dsl.tables.hashing import look_up
 
 MOST_COMPARED = 5_000
+"""The most labels that are searched for one that is spelt alike."""
 
 
 def read_labels(
@@ -27,7 +28,7 @@ def read_labels(
     text = str(texts[unknown[0]])
     alike = texts[unknown] == text
     fault = f"'{text}' is not {meaning}" if text else f"the cell is empty, and must be {meaning}"
-    notes = [f"the values are {describe_values(labels)}", *nearest(text, labels)]
+    notes = [f"the values are {describe_values(labels)}", *nearest_note(text, labels)]
     if not alike.all():
         notes.insert(0, f"there are other unknown values in {table.describe_rows(rows[unknown[~alike]])}")
     raise Error(
@@ -35,7 +36,7 @@ def read_labels(
     )
 
 
-def nearest(text: str, labels: Sequence[Value] | StrArray) -> tuple[str, ...]:
+def nearest_note(text: str, labels: Sequence[Value] | StrArray) -> tuple[str, ...]:
     return did_you_mean(text[:200], (label for label in labels[:MOST_COMPARED] if isinstance(label, str)))
 
 
