@@ -36,7 +36,7 @@ def test_matching(shown, printed, expected):
     assert matches(shown, printed) is expected
 
 
-def test_blocks_share_files_and_names(run):
+def test_blocks_share_files_and_names(run, tmp_path):
     run(
         ('csv title="some.csv"', "id\n7"),
         ("python", "text = open('some.csv').read()"),
@@ -45,6 +45,7 @@ def test_blocks_share_files_and_names(run):
         ("console", "$ rmabc examples nothing\nerror: there is no example ..."),
         ("sh", "exit 1"),
     )
+    assert (tmp_path / "work" / "some.csv").read_text() == "id\n7\n"
 
 
 @pytest.mark.parametrize(

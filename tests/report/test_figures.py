@@ -117,6 +117,7 @@ def test_a_sample_stands_in_for_many_arms_and_says_so(tmp_path, monkeypatch):
         (0.4, 0.5, 0, "so the obvious rule is the better choice"),
         (0.5, 0.499, 0, "cannot tell the two apart"),
         (0.5, 0.4, 0, "could gain 11.00 (22%) at most"),
+        (0.595, 0.4, 0, "level with it"),
         (0.7, 0.4, 0, "lies beyond it"),
         (0.5, 0.4, 3, "3 times: do not use it"),
     ],
@@ -127,6 +128,12 @@ def test_the_opening_tells_bad_news_too(own, obvious, violations, words):
     result = replace(result, mean=own, ci95=0.01, bound=0.6, violations=violations)
     answer = make_answer(model, result, False, replace(result, mean=obvious), paired=False)
     assert words in " ".join(answer.sentences)
+
+
+def test_a_wide_interval_is_not_called_level_with_the_bound():
+    model = example("two_steps")
+    result = replace(wc.simulate(model, "random", runs=2, jobs=1), mean=0.55, ci95=0.1)
+    assert "too rough" in make_answer(model, result, False, None, paired=False).sentences[0]
 
 
 @given(st.floats(1e-5, 1e12), st.floats(1e-5, 1e12))

@@ -33,6 +33,16 @@ def test_continuous_time_with_a_rival_that_does_not_apply(tmp_path):
     assert "projects=20" in text(page.sections["model"])
 
 
+def test_an_obvious_rule_that_would_take_too_long_is_left_out_with_the_reason(tmp_path, monkeypatch):
+    for module in ("rivals", "curves"):
+        monkeypatch.setattr(f"wcmdp_dsl.report.{module}.AFFORDABLE_WORK", 0)
+    options = ("-D", "projects=20", "--policy", "greedy_index", "--steps", "1", "--warmup", "1")
+    page = report(tmp_path, "effort_levels", *options)
+    assert "obvious rule" not in page.opening
+    assert "myopic has no result: it solves a program after every jump" in text(page.sections["policies"])
+    assert "size" not in page.sections
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

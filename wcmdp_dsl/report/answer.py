@@ -9,6 +9,7 @@ from wcmdp_dsl.simulation import Result
 from wcmdp_dsl.simulation.results import half_width
 
 _ROUNDING = 1e-9
+_ROUGH = 0.02
 
 
 class Card(NamedTuple):
@@ -78,9 +79,11 @@ class _Writer:
         room = max(self._gap, 0.0) + self._ci95
         if room <= self._negligible:
             return f"{bound} This policy reaches it."
-        level = " This policy is level with it, as far as the simulation can tell." * (
-            self._gap <= self._ci95
-        )
+        level = ""
+        if self._ci95 > _ROUGH * self._size:
+            level = " The simulation is too rough to say just how near this policy is; more runs would tell."
+        elif self._gap <= self._ci95:
+            level = " This policy is level with it, as far as the simulation can tell."
         gain = "gain" if self._terms.noun == "reward" else "save"
         return (
             f"{bound}{level} Allowing for the margin of error, a better policy could {gain} "

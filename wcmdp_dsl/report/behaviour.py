@@ -8,8 +8,9 @@ from wcmdp_dsl.model import ArmBatch, FloatArray, Model
 from wcmdp_dsl.report.curves import by_weight
 from wcmdp_dsl.report.layout import Panel, Section
 from wcmdp_dsl.report.plots import timelines
-from wcmdp_dsl.report.plots.actions import ActionKey, actions_by_state, variable_values
+from wcmdp_dsl.report.plots.actions import ActionKey, actions_by_state
 from wcmdp_dsl.report.plots.phase import phase_plane
+from wcmdp_dsl.report.plots.values import sorted_values
 from wcmdp_dsl.report.study import Study
 from wcmdp_dsl.report.wording import counted
 
@@ -54,7 +55,7 @@ def time_section(study: Study) -> Section | None:
         (number, variable)
         for number in _largest_batches(model)
         for variable in range(len(model.batches[number].variables))
-        if len(variable_values(model.batches[number], variable)[0]) > 1
+        if len(sorted_values(model.batches[number], variable)[0]) > 1
     )
     panels = [
         Panel(

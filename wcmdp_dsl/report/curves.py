@@ -12,7 +12,7 @@ from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_large, work
+from wcmdp_dsl.report.effort import AFFORDABLE_WORK, exact_value, is_large, report_effort, simulation_work
 from wcmdp_dsl.report.variants import fewest_arms, limit_sizes, quietly, resized, with_scaled_limits
 from wcmdp_dsl.simulation import Effort, Result, simulate
 from wcmdp_dsl.simulation.results import Run
@@ -46,10 +46,11 @@ def results_by_size(
             variant = Relaxation(resized(relaxation.model, arms), relaxation.asked)
             with suppress(InfeasibleError, NotApplicable, SolverFailure):
                 recipe = make_recipe(variant, policy)
-                effort = brisk(variant, recipe, asked, sketch=True)
-                if recipe.certificate.value is not None and recipe.certificate.ci95 == 0:
-                    results[arms] = Result.of(recipe, [Run(recipe.certificate.value, 0.0, 0, 0, 0.0, 0)] * 2)
-                elif work(variant, recipe, effort) <= AFFORDABLE_WORK:
+                effort = report_effort(variant, recipe, asked, sketch=True)
+                if (value := exact_value(recipe)) is not None:
+                    # Two equal runs make an interval of no width, with nothing simulated.
+                    results[arms] = Result.of(recipe, [Run(value, 0.0, 0, 0, 0.0, 0)] * 2)
+                elif simulation_work(variant, recipe, effort) <= AFFORDABLE_WORK:
                     results[arms] = simulate(variant.model, recipe, effort, jobs)
             advance(1)
     return results

@@ -8,7 +8,7 @@ from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort
-from wcmdp_dsl.simulation.durations import leaving_chances
+from wcmdp_dsl.simulation.jumps import leaving_chances
 
 AFFORDABLE_WORK = 1e10
 """For one policy at one size, in the operations of `compiler.workload`."""
@@ -27,7 +27,12 @@ def is_large(model: Model) -> bool:
     return variables_per_step(model) > _LARGE_MODEL_VARIABLES
 
 
-def brisk(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch: bool = False) -> Effort:
+def exact_value(recipe: Recipe) -> float | None:
+    """What the policy earns, if the compiler knows that without error."""
+    return recipe.certificate.value if recipe.certificate.ci95 == 0 else None
+
+
+def report_effort(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch: bool = False) -> Effort:
     """`asked`, with what it leaves open set to a fraction of what `simulate` would spend.
 
     A `sketch`, which is only one point of a plot, is shorter again.
@@ -48,13 +53,13 @@ def brisk(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch: bool = 
     effort = _filled(
         model, asked, steps, warmup, _FEWEST_RUNS if is_large(model) else max(runs, _FEWEST_RUNS)
     )
-    if model.clock_rate is not None and work(relaxation, recipe, effort) > AFFORDABLE_WORK:
+    if model.clock_rate is not None and simulation_work(relaxation, recipe, effort) > AFFORDABLE_WORK:
         # A decision follows every jump, so even the warm-up is dear.
         return _filled(model, asked, min(steps, warmup / 2), warmup / 2, _FEWEST_RUNS)
     return effort
 
 
-def work(relaxation: Relaxation, recipe: Recipe, effort: Effort) -> float:
+def simulation_work(relaxation: Relaxation, recipe: Recipe, effort: Effort) -> float:
     """Roughly what it takes to simulate `recipe`. `effort` is settled."""
     model = relaxation.model
     steps = (effort.runs or 0) * ((effort.steps or 0) + (effort.warmup or 0))

@@ -13,7 +13,7 @@ from pygments.formatters import HtmlFormatter
 
 from wcmdp_dsl import progress
 from wcmdp_dsl.errors import printable
-from wcmdp_dsl.report import behaviour, worth
+from wcmdp_dsl.report import behaviour, prices, worth
 from wcmdp_dsl.report.effort import is_large
 from wcmdp_dsl.report.plots.canvas import encode, house_style
 from wcmdp_dsl.report.study import Study
@@ -27,7 +27,7 @@ _SECTIONS = (
     behaviour.time_section,
     worth.policies_section,
     worth.size_section,
-    worth.budgets_section,
+    prices.budgets_section,
     behaviour.phase_section,
 )
 _MOST_SOURCE_CHARACTERS = 30_000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wcmdp_dsl import progress
-from wcmdp_dsl.analysis.diagnostics.priorities import index_policy
+from wcmdp_dsl.analysis.indices import index_policy
 from wcmdp_dsl.api.diagnose import Diagnosis
 from wcmdp_dsl.api.simulating import Skipped
 from wcmdp_dsl.choices import Choice
@@ -12,15 +12,13 @@ from wcmdp_dsl.compiler.registry import make_recipe
 from wcmdp_dsl.errors import InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.report.effort import AFFORDABLE_WORK, brisk, is_small, work
+from wcmdp_dsl.report.effort import AFFORDABLE_WORK, is_small, report_effort, simulation_work
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort, Result, simulate
 
 OBVIOUS_RULE = "myopic"
 
-_TOO_SLOW = (
-    f"it solves a program after every jump, which here is slow; --policy auto --policy {OBVIOUS_RULE} runs it"
-)
+_TOO_SLOW = "it solves a program after every jump, which is slow here; name it as a second --policy to run it"
 
 
 class Rivals(NamedTuple):
@@ -46,8 +44,11 @@ def simulate_rivals(
         for name, choice in choices.items():
             try:
                 recipe = make_recipe(relaxation, choice)
-                effort = brisk(relaxation, recipe, asked)
-                dear = model.clock_rate is not None and work(relaxation, recipe, effort) > 2 * AFFORDABLE_WORK
+                effort = report_effort(relaxation, recipe, asked)
+                dear = (
+                    model.clock_rate is not None
+                    and simulation_work(relaxation, recipe, effort) > 2 * AFFORDABLE_WORK
+                )
                 if str(recipe.policy) in (str(subject.policy), *rivals.efforts):
                     continue
                 if dear and name == OBVIOUS_RULE and choice not in named:

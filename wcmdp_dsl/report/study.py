@@ -11,7 +11,7 @@ from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.report.answer import Answer, make_answer
 from wcmdp_dsl.report.curves import BudgetCurve, budget_curves, results_by_size
-from wcmdp_dsl.report.effort import brisk
+from wcmdp_dsl.report.effort import exact_value, report_effort
 from wcmdp_dsl.report.rivals import OBVIOUS_RULE, Rivals, simulate_rivals
 from wcmdp_dsl.report.sample import carried_over, sample_of
 from wcmdp_dsl.report.trace import Trace, follow
@@ -46,7 +46,7 @@ class Study:
 
     @property
     def is_optimal(self) -> bool:
-        return self.recipe.certificate.ci95 == 0 and self.recipe.certificate.possible_gain == 0
+        return exact_value(self.recipe) is not None and self.recipe.certificate.possible_gain == 0
 
     @property
     def answer(self) -> Answer:
@@ -66,10 +66,10 @@ def make_study(
     with progress.stage("Making the report", 5) as advance:
         sample = relaxation if asked.steps or asked.runs else sample_of(relaxation)
         recipe = make_recipe(sample, subject)
-        effort = brisk(sample, recipe, asked)
+        effort = report_effort(sample, recipe, asked)
         result = simulate(sample.model, recipe, effort, jobs)
-        if recipe.certificate.value is not None and recipe.certificate.ci95 == 0:
-            result = replace(result, mean=recipe.certificate.value, ci95=0.0)
+        if (value := exact_value(recipe)) is not None:
+            result = replace(result, mean=value, ci95=0.0)
         trace = follow(sample.model, recipe, effort).scaled(model.arms / sample.model.arms)
         advance(1)
         diagnosis = diagnosis_of(relaxation)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from wcmdp_dsl.model import ArmBatch, FloatArray, IntArray, Model, Value
+from wcmdp_dsl.model import ArmBatch, FloatArray, Model, Value
 from wcmdp_dsl.report.plots.canvas import FILLS, MUTED, RULE, add_fill_legend, label, new_plot
+from wcmdp_dsl.report.plots.values import sorted_values, span
 
 _MOST_BARS, _MOST_GRID_SIDE, _MOST_COLUMNS, _MOST_TICKS = 14, 25, 60, 11
 
@@ -33,24 +34,10 @@ class ActionKey(NamedTuple):
         return sums, list(by_fill), [span([actions[at] for at in group]) for group in by_fill.values()]
 
 
-def span(values: list[str] | list[Value]) -> str:
-    """One name for some neighbouring values."""
-    return label(values[0]) if len(values) == 1 else f"{label(values[0], 16)} to {label(values[-1], 16)}"
-
-
-def variable_values(batch: ArmBatch, variable: int) -> tuple[list[Value], IntArray]:
-    """A state variable's values in their order, and (state,) each state's position among them."""
-    values = list(dict.fromkeys(state[variable] for state in batch.states))
-    if not any(isinstance(value, str) for value in values):
-        values.sort()
-    positions = {value: position for position, value in enumerate(values)}
-    return values, np.array([positions[state[variable]] for state in batch.states])
-
-
 def actions_by_state(batch: ArmBatch, taken: FloatArray, key: ActionKey) -> tuple[Figure, str]:
     """Draw `taken` (state, action) in the way that suits the states, and say how to read it."""
     counts, fills, names = key.merged(batch.actions, taken)
-    sides = [len(variable_values(batch, variable)[0]) for variable in range(len(batch.variables))]
+    sides = [len(sorted_values(batch, variable)[0]) for variable in range(len(batch.variables))]
     if len(batch.states) > _MOST_BARS and len(sides) == 1:
         figure = _columns(batch, counts, fills)
         reading = "Each column is split among the actions. A gap is a state that no arm reached."
@@ -82,7 +69,7 @@ def _bars(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
     axes.set_xticks([0, 0.5, 1], ["none", "half", "all"])
     axes.set(xlim=(0, 1), ylim=(len(states) - 0.5, -0.5), ylabel=label(", ".join(batch.variables), most))
     if len(axes.get_ylabel()) <= 2:  # On its side, a letter or two would not read as a name.
-        axes.yaxis.label.set(rotation=0, ha="right", va="center")
+        axes.set(ylabel="", yticklabels=[label(batch.describe_state(state)) for state in states])
     shares = axes.secondary_yaxis("right")
     shares.set_yticks(rows, [_share(share) for share in visits[states] / visits.sum()])
     shares.tick_params(length=0, pad=4)
@@ -91,7 +78,7 @@ def _bars(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
 
 
 def _columns(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
-    values, positions = variable_values(batch, 0)
+    values, positions = sorted_values(batch, 0)
     width = -(-len(values) // _MOST_COLUMNS)
     binned = np.zeros((-(-len(values) // width), len(fills)))
     np.add.at(binned, positions // width, counts)
@@ -106,7 +93,7 @@ def _columns(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
 
 
 def _grid(batch: ArmBatch, counts: FloatArray, fills: list[str]) -> Figure:
-    (across, columns), (up, rows) = variable_values(batch, 0), variable_values(batch, 1)
+    (across, columns), (up, rows) = sorted_values(batch, 0), sorted_values(batch, 1)
     unseen = counts.sum(axis=1) == 0
     across, up = across[: columns[~unseen].max() + 2], up[: rows[~unseen].max() + 2]
     figure, axes = new_plot(float(np.clip(0.6 + 3.2 * len(up) / len(across), 1.6, 3.3)))

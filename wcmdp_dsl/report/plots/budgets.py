@@ -16,8 +16,8 @@ def budget_values(model: Model, curves: list[BudgetCurve]) -> Figure:
     for number, (_, shares, bounds, _) in enumerate(curves):
         # Rounded, or a flat line would be magnified until the solver's tolerance showed.
         totals = np.round(np.array(bounds) / model.reward_scale, 8) * model.reward_scale * model.arms
-        style = {"markerfacecolor": "none"} if number else {}
-        lines += axes.plot(100 * np.array(shares), totals, **canvas.line_style(number), **style)
+        face = "none" if number else "auto"
+        lines += axes.plot(100 * np.array(shares), totals, markerfacecolor=face, **canvas.line_style(number))
     axes.set(xlabel="limit, as a share of the present one", ylabel=f"{terms(model).noun} {period(model)}")
     axes.grid(axis="y")
     canvas.number_ticks(axes.xaxis, suffix="%")

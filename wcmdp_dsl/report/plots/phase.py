@@ -45,8 +45,9 @@ def _fluid_paths(axes: Axes, policy: str, fluid: FluidPaths) -> dict[str, Line2D
         tails = _in_plane(fluid.paths[:, -_LAST_STEPS:])
         widest = tails[np.ptp(tails, axis=1).sum(axis=1).argmax()]
         entries[f"{policy}'s cycle"] = axes.plot(*widest.T, color=canvas.WARM, linewidth=1.6, zorder=3)[0]
-    style = {"color": canvas.FILLS[2], "markeredgecolor": canvas.INK, "markersize": 11, "zorder": 4}
-    entries["the best mix"] = axes.plot(*_in_plane(fluid.fixed_point), "*", markeredgewidth=0.7, **style)[0]
+    (star,) = axes.plot(*_in_plane(fluid.fixed_point), "*", color=canvas.FILLS[2], markersize=11, zorder=4)
+    star.set(markeredgecolor=canvas.INK, markeredgewidth=0.7)
+    entries["the best mix"] = star
     return entries
 
 

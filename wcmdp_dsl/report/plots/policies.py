@@ -16,20 +16,21 @@ from wcmdp_dsl.simulation import Result
 _LOG_SPREAD = 20
 
 
-def ranking(comparison: Comparison, arms: int = 1, marked: Result | None = None, width: float = 0) -> Figure:
-    """The best on top. Values are for so many `arms`, and all but a `marked` result are grey."""
+def ranking(comparison: Comparison, marked: Result | None = None, width: float = canvas.WIDTH) -> Figure:
+    """The best on top, per arm. With a report's `marked` result, the rest are grey and values are totals."""
     model = comparison.model
+    arms = model.arms if marked else 1
     results = best_first(comparison)
-    figure, axes = canvas.new_plot((1.2 if width else 0.75) + 0.3 * len(results), width or canvas.WIDTH)
+    figure, axes = canvas.new_plot((0.75 if marked else 1.2) + 0.3 * len(results), width)
     for row, result in enumerate(results):
         colour = canvas.ACCENT if marked in (None, result) else "#7d8894"
         spread = arms * (result.ci95 or 0.0)
         axes.errorbar(arms * result.mean, row, xerr=spread, fmt="o", color=colour, capsize=3, markersize=5.5)
     bound = axes.axvline(arms * comparison.bound, **canvas.DASHED)
     axes.set_yticks(range(len(results)), [canvas.label(name, 26) for name in short_names(results)])
-    axes.set(ylim=(max(len(results), 1) - 0.5, -0.5), xlabel=_value_label(model, per_arm=arms == 1))
+    axes.set(ylim=(max(len(results), 1) - 0.5, -0.5), xlabel=_value_label(model, per_arm=not marked))
     axes.grid(axis="y")
-    canvas.number_ticks(axes.xaxis, 6 if width else 4)
+    canvas.number_ticks(axes.xaxis, 4 if marked else 6)
     canvas.add_legend(figure, [bound], [_bound_label(model)])
     return figure
 

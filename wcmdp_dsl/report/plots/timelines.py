@@ -8,7 +8,8 @@ from matplotlib.patches import Patch
 
 from wcmdp_dsl.model import FloatArray, Model
 from wcmdp_dsl.report.plots import canvas
-from wcmdp_dsl.report.plots.actions import ActionKey, span, variable_values
+from wcmdp_dsl.report.plots.actions import ActionKey
+from wcmdp_dsl.report.plots.values import sorted_values, span
 from wcmdp_dsl.report.trace import Trace
 
 _MOST_BANDS = 8
@@ -16,7 +17,7 @@ _MOST_BANDS = 8
 
 def population(model: Model, trace: Trace, batch: int, variable: int) -> Figure:
     """A batch's arms by the value of one state variable. If there are many, neighbours share a band."""
-    values, positions = variable_values(model.batches[batch], variable)
+    values, positions = sorted_values(model.batches[batch], variable)
     counts = trace.states[batch]
     if len(values) > _MOST_BANDS:  # The bands are spent on the range that the run reached.
         reached = positions[counts.any(axis=0)]
