@@ -89,7 +89,9 @@ def test_each_row_finds_its_arm_and_state(read, text):
         ("v1,,1,0,0", "v1,,1,0,", "row 4, column cargo: the cell is empty"),
         ("fuel", "fule", "s.csv has no column 'fuel'"),
         ("size", "kind", "s.csv has no column 'size'"),
+        ("size", "kind", "the column 'kind' looks like it: if so, rename that to size"),
         ("id,", "name,", "s.csv has no column 'id'"),
+        ("id,", "name,", "the column 'name' looks like it: if so, rename that to id"),
         (CLEAN.partition("\n")[2], "", "s.csv has no rows"),
     ],
 )

@@ -16,7 +16,7 @@ def run_alone(directory, requirements, *arguments, **options):
         for top, path in _installed(requirements).items():
             Path(site, top).symlink_to(path)
         ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-        # In a new directory numba has no cache, and compiling would take most of a minute.
+        # Where no cache has the kernels yet, compiling them would take most of a minute.
         environment = os.environ | ascii_only | {"PYTHONPATH": site, "NUMBA_DISABLE_JIT": "1"}
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"} | options
         return subprocess.run([sys.executable, "-S", directory, *arguments], env=environment, **options)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, listing
 from wcmdp_dsl.model import ArmBatch, BoolArray, Declaration, IntArray, Model, StrArray, Value
-from wcmdp_dsl.runtime.rosters.labels import MOST_COMPARED, nearest_note, read_labels
+from wcmdp_dsl.runtime.rosters.labels import MOST_COMPARED, nearest_note, read_labels, renaming_note
 from wcmdp_dsl.tables import match_labels
 from wcmdp_dsl.tables.characters import as_characters
 from wcmdp_dsl.tables.columns import Columns, missing_column
@@ -145,7 +145,8 @@ def _by_column(table: Columns, rows: IntArray, family: Family) -> IntArray:
     if column and len(rows):
         if not table.find(column):
             purpose = f"it gives the class of each {name}: {listing(family.values)}"
-            raise missing_column(column, table.columns, table.name, purpose)
+            notes = renaming_note(table, column, family.values)
+            raise missing_column(column, table.columns, table.name, purpose, *notes)
         members = read_labels(table, column, rows, family.values, f"a class of {name}")
     found = np.bincount(members, minlength=len(family.classes))
     if len(wrong := np.flatnonzero(found != family.counts)):

@@ -36,6 +36,15 @@ def read_labels(
     )
 
 
+def renaming_note(table: Columns, missing: str, labels: Sequence[Value] | StrArray) -> tuple[str, ...]:
+    """A note on a column that has all of `labels`, and so may be the `missing` one by another name."""
+    for column in (column for column in table.columns if table.columns.count(column) == 1):
+        found = match_labels(table.text(column), labels)
+        if len(np.unique(found[found >= 0])) == len(labels):
+            return (f"the column '{column}' looks like it: if so, rename that to {missing}",)
+    return ()
+
+
 def nearest_note(text: str, labels: Sequence[Value] | StrArray) -> tuple[str, ...]:
     return did_you_mean(text[:200], (label for label in labels[:MOST_COMPARED] if isinstance(label, str)))
 

@@ -8,6 +8,7 @@ import numpy as np
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import IntArray, Model, StrArray
 from wcmdp_dsl.runtime.rosters.classes import ARM, ID, Family, read_classes
+from wcmdp_dsl.runtime.rosters.labels import renaming_note
 from wcmdp_dsl.runtime.rosters.states import StateReader
 from wcmdp_dsl.tables.columns import Columns, missing_column
 from wcmdp_dsl.tables.hashing import natural_order
@@ -98,4 +99,6 @@ class RosterReader:
             found = table.find(name)
             # Two variables may differ only in case, and one column must not then serve for both.
             if found is None or (found != name and found in self.columns):
-                raise missing_column(name, table.columns, table.name, needs)
+                keys = [family.labels for family in self.families if family.declaration.keyed]
+                notes = renaming_note(table, ID, keys[0]) if name == ID and keys else ()
+                raise missing_column(name, table.columns, table.name, needs, *notes)
