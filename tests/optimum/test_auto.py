@@ -55,7 +55,7 @@ def test_a_warning_of_a_stall_starts_a_race(monkeypatch, terminal, displaced):
         warn("a stall")
         return lp_update.prepare(relaxation, {"horizon": 1, "terminal": terminal})
 
-    monkeypatch.setattr(auto, "approximate", doubted)
+    monkeypatch.setattr(auto, "_by_structure", doubted)
     monkeypatch.setattr(auto, "_RACE_WORK", 6e8)
     problems = []
     with warnings_to(problems.append):

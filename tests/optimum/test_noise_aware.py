@@ -30,6 +30,12 @@ def test_it_recovers_half_of_what_lp_update_loses(arms):
     assert plain + (best - plain) / 2 <= aware <= best + 1e-9
 
 
+def test_it_is_not_too_careful_where_looking_far_ahead_matters():
+    # With LP-update's own horizon it falls below LP-update here.
+    plain, aware, best = values(example("no_attractor", arms=30))
+    assert plain - 1e-5 <= aware <= best + 1e-9
+
+
 @pytest.mark.parametrize("objective", [{"horizon": 6}, {"discount": 0.9}])
 def test_it_gains_under_the_other_criteria(objective):
     (arms,) = example("nonindexable").batches

@@ -103,6 +103,13 @@ def test_a_tie_goes_to_the_favourite():
     assert race.race(model, [recipe, replace(recipe)], 1e8) is recipe
 
 
+def test_a_field_of_one_is_not_raced():
+    model = example("effort_levels")
+    field = recipes(model, "greedy_index")
+    with np.errstate(all="raise"):
+        assert race.race(model, field, 1e8) is field[0]
+
+
 def test_a_small_model_is_solved_and_not_raced():
     assert wc.compile(example("nonindexable", arms=20), "tuned").recipe.policy.name == "exact"
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from wcmdp_dsl.model import IntArray, Menu, Population
 from wcmdp_dsl.runtime.count_keys import scrambled
+from wcmdp_dsl.runtime.policies.slots import destinations
 
 _MOST_ARMS_DRAWN_SINGLY = 3_000
 
@@ -20,20 +21,14 @@ class CoupledMove:
         cells, self._sizes = menu.population.cells[cohorts], decision[cohorts, actions]
         self._streams = cohorts if by_arm else cells * model.action_count + actions
         self._arms, self._cell_count = model.arms, model.cell_count
-        shape = (len(cells), max(batch.transitions.width for batch in model.batches))
-        self._targets, self._chances = np.zeros(shape, dtype=np.int64), np.zeros(shape)
-        for number, batch, rows, classes, states in model.locate(cells):
-            targets, chances = batch.transitions.rows(menu.step, classes, actions[rows], states)
-            firsts = model.offsets[number] + classes * len(batch.states)
-            self._targets[rows, : batch.transitions.width] = firsts[:, None] + targets
-            self._chances[rows, : batch.transitions.width] = chances
+        self._targets, self._chances = destinations(model, menu.step, cells, actions)
 
     def draw(self, random: np.random.Generator) -> Population:
         """Takes one number from `random`, so that all policies stay at the same place in it."""
         seed = random.integers(2**63, dtype=np.uint64)
         if self._arms > _MOST_ARMS_DRAWN_SINGLY and not self._by_arm:
             # Reversed, since the last outcome takes the rounding error, and may be mere padding.
-            laws = self._chances[:, ::-1] / self._chances.sum(axis=1, keepdims=True)
+            laws = self._chances[:, ::-1]
             drawn = np.random.default_rng(seed).multinomial(self._sizes, laws)
             counts = np.bincount(self._targets[:, ::-1].ravel(), drawn.ravel(), self._cell_count)
             return Population.from_counts(counts.astype(np.int64))

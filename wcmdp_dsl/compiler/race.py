@@ -30,6 +30,8 @@ def race(model: Model, recipes: Sequence[Recipe], work: float) -> Recipe:
 
     Each round gets an equal share of the work that is left, and about half the field survives it.
     """
+    if len(recipes) == 1:
+        return recipes[0]
     effort, length = sample_effort(model), 0
     costs = {Trial(model, recipe, _SEED): run_work(model, recipe, effort) for recipe in recipes}
     field = list(costs)

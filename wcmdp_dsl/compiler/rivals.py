@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from wcmdp_dsl.compiler.horizon import choose_horizon
 from wcmdp_dsl.compiler.race import OPENING_SHARE, opening_work
 from wcmdp_dsl.compiler.registry import make_recipe
 from wcmdp_dsl.errors import Error, warnings_to
@@ -15,11 +16,15 @@ def affordable_rivals(relaxation: Relaxation, favourite: Recipe, work: float) ->
     """As many as apply, and fit into the first round of a race of `work` operations."""
     model, field = relaxation.model, {str(favourite.policy): favourite}
     room, cheapest = OPENING_SHARE * work - opening_work(model, favourite), 0.0
-    for rival in _rivals(model, int(favourite.policy.options.get("horizon", 5))):
+    with warnings_to(lambda problem: None):
+        horizon = choose_horizon(relaxation).steps
+    for rival in _rivals(model, horizon):
         if room <= cheapest:
             break
+        if rival in (str(favourite.policy), favourite.policy.name):
+            continue
         with suppress(Error), warnings_to(lambda problem: None):
-            recipe = favourite if rival in field else make_recipe(relaxation, rival)
+            recipe = make_recipe(relaxation, rival)
             needed = opening_work(model, recipe)
             cheapest = min(cheapest or needed, needed)
             if str(recipe.policy) not in field and needed <= room:
@@ -30,7 +35,7 @@ def affordable_rivals(relaxation: Relaxation, favourite: Recipe, work: float) ->
 def _rivals(model: Model, horizon: int) -> Iterator[str]:
     """The likeliest first. `greedy_index` is `whittle` wherever that applies."""
     yield from (f"lp_update(horizon={horizon})", "greedy_index", "lp_priority", "fluid_balance", "ftva")
-    yield f"noise_aware(horizon={horizon})"
+    yield "noise_aware"
     receding = horizon != model.objective.horizon
     if receding:
         yield f"lp_update(horizon={3 * horizon})"

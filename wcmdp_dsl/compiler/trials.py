@@ -5,6 +5,8 @@ where they are. The values cancel along a path, so the mean is the reward's; but
 all decisions that the prices approve of, so only the policy's losses vary.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import count, islice
 
@@ -61,7 +63,7 @@ class Trial:
         """Raises an `Error` if the policy comes to a state in which it has no decision."""
         self.samples += islice(self._source, max(total - len(self.samples), 0))
 
-    def estimate(self, less: "Trial | None" = None) -> tuple[float, float]:
+    def estimate(self, less: Trial | None = None) -> tuple[float, float]:
         """The mean, or its lead over another trial's, and the half-width of the 95% interval."""
         samples = np.array(self.samples)
         if less is not None:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from wcmdp_dsl.analysis.exact.choosing import all_decisions
-from wcmdp_dsl.analysis.exact.moving import Outcomes, jump_outcomes, step_outcomes
+from wcmdp_dsl.analysis.exact.decisions import all_decisions
+from wcmdp_dsl.analysis.exact.outcomes import Outcomes, jump_outcomes, step_outcomes
 from wcmdp_dsl.analysis.exact.slots import Slots
 from wcmdp_dsl.analysis.exact.stage import Decisions, Work, stage_count
 from wcmdp_dsl.model import FloatArray, IntArray, Model

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray, Menu, Model, Population
-from wcmdp_dsl.runtime.policies.exchanges import uses_by_slot
+from wcmdp_dsl.runtime.policies.slots import moves_by_slot, uses_by_slot
 
 
 class Slots:
@@ -15,21 +15,8 @@ class Slots:
         self.lower, self.upper = menu.lower - menu.tolerance, menu.upper + menu.tolerance
         self.uses = uses_by_slot(menu)
         """(slot, budget)"""
-        width = max(batch.transitions.width for batch in model.batches)
-        targets, probabilities = (
-            np.zeros((*menu.shape, width), dtype=np.int64),
-            np.zeros((*menu.shape, width)),
-        )
-        for first, batch in zip(model.offsets, model.batches, strict=False):
-            classes, actions, states = np.indices(batch.shape).reshape(3, -1)
-            reached, chances = batch.transitions.rows(step, classes, actions, states)
-            firsts = first + classes * len(batch.states)
-            rows = (firsts + states, actions, slice(batch.transitions.width))
-            targets[rows] = firsts[:, None] + reached
-            probabilities[rows] = chances / chances.sum(axis=1, keepdims=True)
-        self.targets = targets.reshape(-1, width)
-        """(slot, outcome) Cells."""
-        self.probabilities = probabilities.reshape(-1, width)
+        self.targets, self.probabilities = moves_by_slot(menu)
+        """(slot, outcome) The targets are cells."""
 
     def matrix(self, slots: IntArray) -> tuple[IntArray, FloatArray]:
         """The cells that `slots` can lead to, and the probabilities (slot, such cell)."""

@@ -27,8 +27,8 @@ OPTIONS: Mapping[str, Option] = {}
 
 # The fewer the arms, the more the noise costs, and the more work it is worth to account for it.
 _FEW_ARMS = 64
-_EXACT_WORK = {True: 4e9, False: 2e8}
-_SAMPLING_WORK = {True: 3e9, False: 1e9}
+_EXACT_WORK, _EXACT_WORK_FOR_FEW = 2e8, 4e9
+_SAMPLING_WORK, _SAMPLING_WORK_FOR_FEW = 1e9, 3e9
 _RACE_WORK = 4e9
 _TRIALS = 32
 _WORTHWHILE = 1e-4
@@ -38,9 +38,7 @@ _WORTHWHILE = 1e-4
 def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     with suppress(NotApplicable):
         return optimal(relaxation, exact_work(relaxation.model))
-    doubts: list[Problem] = []
-    with warnings_to(doubts.append):
-        recipe = approximate(relaxation)
+    recipe, doubts = approximate(relaxation)
     if doubts and "horizon" in recipe.policy.options:
         # LP-update warns when its fluid path stalls. Policies of other kinds may not stall there.
         winner = race(
@@ -54,7 +52,7 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
 
 
 def exact_work(model: Model) -> float:
-    return min(_EXACT_WORK[model.arms <= _FEW_ARMS], limits.EXACT_WORK.value)
+    return min(_EXACT_WORK_FOR_FEW if model.arms <= _FEW_ARMS else _EXACT_WORK, limits.EXACT_WORK.value)
 
 
 def optimal(relaxation: Relaxation, most_work: float) -> Recipe:
@@ -63,8 +61,14 @@ def optimal(relaxation: Relaxation, most_work: float) -> Recipe:
     return _because(recipe, "the model is small enough to solve exactly, so no policy does better")
 
 
-def approximate(relaxation: Relaxation) -> Recipe:
-    """The choice for a model that is too large for `exact`."""
+def approximate(relaxation: Relaxation) -> tuple[Recipe, list[Problem]]:
+    """The choice for a model that is too large for `exact`, and the warnings that go with it."""
+    doubts: list[Problem] = []
+    with warnings_to(doubts.append):
+        return _by_structure(relaxation), doubts
+
+
+def _by_structure(relaxation: Relaxation) -> Recipe:
     model = relaxation.model
     if model.clock_rate is not None:
         with suppress(NotApplicable):
@@ -73,8 +77,9 @@ def approximate(relaxation: Relaxation) -> Recipe:
         reason = "time is continuous, but the arms have no indices to rank them by"
         return _because(lp_update.prepare(relaxation, {}), reason)
     planning = lp_update.prepare(relaxation, {})
-    work = noise_aware.usual_samples(model) * solve_work(model, int(planning.policy.options["horizon"]))
-    if work > _SAMPLING_WORK[model.arms <= _FEW_ARMS]:
+    horizon = int(noise_aware.farsighted(model, planning).policy.options["horizon"])
+    work = noise_aware.usual_samples(model) * solve_work(model, horizon)
+    if work > (_SAMPLING_WORK_FOR_FEW if model.arms <= _FEW_ARMS else _SAMPLING_WORK):
         return _because(
             planning, "it plans afresh at each step, and the model is too large for a finer policy"
         )
@@ -85,7 +90,7 @@ def approximate(relaxation: Relaxation) -> Recipe:
 
 
 def _by_sampling(relaxation: Relaxation, planning: Recipe) -> Recipe:
-    sampled = noise_aware.sample(relaxation, planning)
+    sampled = noise_aware.sample(relaxation, noise_aware.farsighted(relaxation.model, planning))
     if _gain(relaxation, sampled) > _WORTHWHILE:
         return _because(sampled.recipe, "planning for the noise gains on plain LP-update with this many arms")
     if relaxation.asked.name == "auto" and not planning.timed:

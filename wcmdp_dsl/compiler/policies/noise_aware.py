@@ -25,6 +25,7 @@ OPTIONS = {"horizon": PLANNING_OPTIONS["horizon"], "samples": Option(int, least=
 _MOST_VARIABLES, _MOST_STEPS, _MOST_SAMPLES = 2_000, 500, 100_000
 _SAMPLES_A_CELL, _USUAL_SAMPLES, _FEWEST_PATHS = 25, 150, 16
 _SAMPLES_WITHOUT_A_KINK = 40
+_SHORTEST_DOUBLED, _LONGEST_DOUBLED = 8, 20
 _SCENARIOS = 32
 _AGE_RATIO = 1.5
 # The fit is damped twice over, since in a slowly mixing model it would magnify the sample's errors.
@@ -43,7 +44,23 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     check_applies(relaxation.model)
     if (samples := int(options.get("samples", 1))) > _MOST_SAMPLES:
         raise NotApplicable(f"noise_aware takes at most {_MOST_SAMPLES:,} samples, not {samples:,}")
-    return sample(relaxation, planning_recipe(relaxation, Choice("noise_aware", options))).recipe
+    planning = planning_recipe(relaxation, Choice("noise_aware", options))
+    return sample(
+        relaxation, planning if "horizon" in options else farsighted(relaxation.model, planning)
+    ).recipe
+
+
+def farsighted(model: Model, planning: Recipe) -> Recipe:
+    """`planning` with this policy's default horizon.
+
+    Where looking far ahead matters, LP-update stops short, as a guard against the noise. This policy counts
+    the noise itself, and with both guards it would be too careful.
+    """
+    name, options, _ = planning.policy
+    horizon = int(options["horizon"])
+    if not never_changes(model) or not _SHORTEST_DOUBLED <= horizon <= _LONGEST_DOUBLED:
+        return planning
+    return replace(planning, policy=Choice(name, {**options, "horizon": 2 * horizon}), policy_reason="")
 
 
 def check_applies(model: Model) -> None:

@@ -9,7 +9,7 @@ from wcmdp_dsl.compiler.policies import auto
 from wcmdp_dsl.compiler.race import OPENING_SHARE, opening_work, race
 from wcmdp_dsl.compiler.rivals import affordable_rivals
 from wcmdp_dsl.compiler.workload import run_work
-from wcmdp_dsl.errors import InfeasibleError, NotApplicable, Problem, emit, warn, warnings_to
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, emit, warn
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
@@ -38,9 +38,7 @@ def choose(relaxation: Relaxation, effort: float) -> Recipe:
     model, work = relaxation.model, _USUAL_WORK * effort
     with suppress(NotApplicable):
         return auto.optimal(relaxation, max(work, auto.exact_work(model)))
-    doubts: list[Problem] = []
-    with warnings_to(doubts.append):
-        favourite = auto.approximate(relaxation)
+    favourite, doubts = auto.approximate(relaxation)
     race_work = max(_RACE_SHARE * work, _SMALLEST_FIELD * opening_work(model, favourite) / OPENING_SHARE)
     field = [favourite, *affordable_rivals(relaxation, favourite, race_work)]
     winner = race(model, field, race_work)
@@ -48,6 +46,8 @@ def choose(relaxation: Relaxation, effort: float) -> Recipe:
         emit(problem)
     verdict = "nothing clearly beat it in" if winner is favourite else "it won"
     reason = f"{verdict} a simulated race among {len(field)} policies, at effort {effort:g}"
+    if len(field) == 1:
+        reason = f"it is auto's choice, and effort {effort:g} pays for no rival"
     return replace(winner, policy_reason=reason)
 
 

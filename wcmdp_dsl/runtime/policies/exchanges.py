@@ -3,6 +3,7 @@
 import numpy as np
 
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray, Menu
+from wcmdp_dsl.runtime.policies.slots import uses_by_slot
 
 
 class Exchanges:
@@ -48,11 +49,3 @@ class Exchanges:
 
     def _within_budgets(self, uses: FloatArray) -> BoolArray:
         return ((self._lower <= uses) & (uses <= self._upper)).all(axis=1)
-
-
-def uses_by_slot(menu: Menu) -> FloatArray:
-    """(slot, budget) What one arm uses."""
-    uses = np.zeros((menu.allowed.size, len(menu.upper)))
-    for amount, budget in menu.uses:
-        uses[np.arange(len(uses)), budget.ravel()] += amount.ravel()
-    return uses

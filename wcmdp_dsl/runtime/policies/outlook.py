@@ -1,11 +1,14 @@
 """What decisions are worth once the noise is counted. Decisions are flat here: (slot,)."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
 from wcmdp_dsl.model import FloatArray, IntArray, Menu, at_step
 from wcmdp_dsl.runtime.policies.cutting import never_changes
+from wcmdp_dsl.runtime.policies.slots import moves_by_slot
 
 _JITTER = 1e-12
 
@@ -29,7 +32,7 @@ class Valuation(NamedTuple):
     def covers(self, menu: Menu) -> bool:
         return never_changes(menu.model) or menu.step < len(self.cuts)
 
-    def with_cut(self, cut: FloatArray, step: int) -> "Valuation":
+    def with_cut(self, cut: FloatArray, step: int) -> Valuation:
         """For `step` alone, with one more cut."""
         return self._replace(cuts=np.vstack([at_step(self.cuts, step), cut])[None])
 
@@ -70,12 +73,7 @@ class Outlook:
 
 def _laws(menu: Menu) -> FloatArray:
     """(slot, cell) Where one arm goes."""
-    model = menu.model
-    laws = np.zeros((*menu.shape, model.cell_count))
-    for number, batch, rows, classes, states in menu.parts:
-        members, actions = np.indices((len(classes), len(batch.actions))).reshape(2, -1)
-        targets, chances = batch.transitions.rows(menu.step, classes[members], actions, states[members])
-        cells = model.offsets[number] + classes[members, None] * len(batch.states) + targets
-        cohorts = np.arange(menu.shape[0])[rows][members]
-        np.add.at(laws, (cohorts[:, None], actions[:, None], cells), chances / chances.sum(axis=1)[:, None])
-    return laws.reshape(-1, model.cell_count)
+    cells, chances = moves_by_slot(menu)
+    laws = np.zeros((len(cells), menu.model.cell_count))
+    np.add.at(laws, (np.arange(len(cells))[:, None], cells), chances)
+    return laws
