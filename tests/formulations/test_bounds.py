@@ -100,3 +100,35 @@ def test_a_model_needs_no_budget():
     model = wc.from_arrays([[[[0, 1], [1, 0]]]], [[[1, 3]]], counts=[4])
     assert wc.solve(model).bound == pytest.approx(2)
     assert wc.simulate(model, "lp_update", steps=10, warmup=0, runs=2).mean == pytest.approx(2)
+
+
+@pytest.mark.parametrize("solver", ["highs", "decomposition"])
+def test_a_discounted_budget_that_binds_only_late(solver):
+    model = wc.parse("""
+        arm orchard count 100 {
+          state ripe in 0..1
+          start ripe = 0
+          action wait { next ripe ~ bernoulli(max(ripe, 0.005)) }
+          action pick when ripe == 1 { reward 1  use 1 of hands }
+        }
+        budget hands <= 25
+        maximize discounted reward by 0.95
+    """)
+    steps = np.arange(2000)
+    picked = np.minimum(0.25, 1 - 0.995**steps)
+    assert wc.solve(model, solver).bound == pytest.approx(0.95**steps @ picked, rel=1e-6)
+
+
+def test_a_discounted_budget_that_fails_only_late():
+    model = wc.parse("""
+        arm part count 2 {
+          state age in 0..41
+          start age = 0
+          action run when age != 40 { next age = min(age + 1, 41) }
+          action service when age == 40 { next age = 41  reward 1  use 1 of crews }
+        }
+        budget crews <= 1
+        maximize discounted reward by 0.9
+    """)
+    with pytest.raises(wc.Error, match=r"(?s)crews.*40|40.*crews"):
+        wc.solve(model, "highs")

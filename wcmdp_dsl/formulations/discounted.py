@@ -13,6 +13,7 @@ import numpy as np
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.errors import InfeasibleError
 from wcmdp_dsl.formulations.bellman import relative_values
+from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.planners import open_planner, stationary_plan
 from wcmdp_dsl.formulations.plans import Plan, Window
 from wcmdp_dsl.formulations.prices import price_range
@@ -22,6 +23,9 @@ from wcmdp_dsl.model import FloatArray, Model, Population
 _FIRST_LENGTH = 16
 # The decomposition proves each value only to its gap.
 _SETTLED, _SETTLED_BY_DECOMPOSITION = 1e-9, 1e-7
+_NEGLIGIBLE_DRIFT = 1e-7
+# A window is not doubled to more than this on suspicion alone. The shorter one gives a true bound, too.
+_MOST_VARIABLES, _MOST_VARIABLES_BY_DECOMPOSITION = 50_000, 5_000_000
 
 
 class ClosedWindow(NamedTuple):
@@ -39,7 +43,7 @@ class ClosedWindow(NamedTuple):
 
 
 def discounted_plan(model: Model, solver_for: Callable[[int], Choice]) -> tuple[ClosedWindow, Plan]:
-    """Double T until the bound stops falling, or the tail no longer weighs anything."""
+    """Double T until the bound stops falling and the arms stop drifting, or the tail weighs nothing."""
     longest = model.objective.steps_that_count()
     if model.step_count > 1:
         closed = _closed(model, longest, np.zeros(len(model.budgets)))
@@ -51,14 +55,40 @@ def discounted_plan(model: Model, solver_for: Callable[[int], Choice]) -> tuple[
         closed = _closed(model, length, np.zeros(len(model.budgets)) if prices is None else prices)
         solver = solver_for(length)
         plan = closed.solve(model, solver, _likely_prices(model, closed, known))
-        tolerance = _SETTLED_BY_DECOMPOSITION if solver.name == DECOMPOSITION else _SETTLED
-        settled = prices is not None and abs(last_value - plan.value) <= tolerance * abs(plan.value)
-        if settled or length == longest:
+        if length == longest:
             return closed, plan
         # The last steps are bent by the tail, and weigh too little for a solver to get right.
-        middle = model.join([occupancy[length // 2].sum(axis=1) for occupancy in plan.occupancy])
-        known = plan.prices
-        length, population, last_value = min(2 * length, longest), Population.from_counts(middle), plan.value
+        population = Population.from_counts(_arms_at(model, plan, length // 2))
+        tolerance = _SETTLED_BY_DECOMPOSITION if solver.name == DECOMPOSITION else _SETTLED
+        is_level = prices is not None and abs(last_value - plan.value) <= tolerance * abs(plan.value)
+        if is_level and not _may_fall_later(model, population, length, solver_for):
+            return closed, plan
+        length, last_value, known = min(2 * length, longest), plan.value, plan.prices
+
+
+def _may_fall_later(
+    model: Model, population: Population, length: int, solver_for: Callable[[int], Choice]
+) -> bool:
+    """Whether the arms are still on their way, so that a budget may begin to bind after the window.
+
+    Until it does, a longer window leaves the bound where it is. Both the chance of that and its cost grow
+    with the share of the arms that are not yet where they will be on average.
+    """
+    by_decomposition = solver_for(length).name == DECOMPOSITION
+    most = _MOST_VARIABLES_BY_DECOMPOSITION if by_decomposition else _MOST_VARIABLES
+    if not len(model.budgets) or 2 * length * variables_per_step(model) > most:
+        return False
+    discount = model.objective.discount
+    try:
+        future = stationary_plan(model, solver_for(1), discount, population)
+    except InfeasibleError:
+        return True
+    drift = np.abs(_arms_at(model, future, 0) - population.dense(model.cell_count)).sum() / 2 / model.arms
+    return bool(discount**length * drift**2 > _NEGLIGIBLE_DRIFT)
+
+
+def _arms_at(model: Model, plan: Plan, step: int) -> FloatArray:
+    return model.join([occupancy[step].sum(axis=1) for occupancy in plan.occupancy])
 
 
 def _likely_prices(model: Model, closed: ClosedWindow, known: FloatArray | None) -> FloatArray | None:
