@@ -132,3 +132,33 @@ def test_a_discounted_budget_that_fails_only_late():
     """)
     with pytest.raises(wc.Error, match=r"(?s)crews.*40|40.*crews"):
         wc.solve(model, "highs")
+
+
+@pytest.mark.parametrize("solver", ["pyomo:highs", "highs"])
+@pytest.mark.parametrize(("vans", "prices"), [(3, [0, 0]), (0, [5, 0]), (4, [0, 5])])
+def test_a_price_is_the_gain_from_raising_that_limit_alone(vans, prices, solver):
+    model = wc.parse(f"""
+        arm job count 10 {{
+          state s in 0..0
+          action wait {{}}
+          action serve {{ reward 5  use 1 of vans  use 1 of drivers }}
+        }}
+        budget vans <= {vans}
+        budget drivers <= 3
+        maximize average reward
+    """)
+    assert [budget.price for budget in wc.solve(model, solver).budgets] == pytest.approx(prices, abs=1e-7)
+
+
+def test_prices_by_step_when_an_equality_cannot_move_at_one_of_them():
+    model = wc.parse("""
+        arm job count 10 {
+          state s in 0..0
+          start s = 0
+          action wait {}
+          action serve when t == 0 { cost 2  use 1 of vans }
+        }
+        budget vans == 0
+        maximize total reward over 2 steps
+    """)
+    assert wc.solve(model, "highs").budgets[0].price[0] == pytest.approx(-2)

@@ -105,7 +105,7 @@ def _budget_uses(relaxation: Relaxation) -> list[BudgetUse]:
     for budget, name in enumerate(model.budgets.names):
         for comparison, limits in model.budgets.sides(budget):
             low, high = {"<=": (0.0, np.inf), ">=": (-np.inf, 0.0), "==": (-np.inf, np.inf)}[comparison]
-            prices = np.clip(relaxation.price_range.higher[:, budget], low, high)
+            prices = np.clip(relaxation.marginal_prices[:, budget], low, high)
             uses.append(
                 BudgetUse(name, comparison, figures(limits[steps]), figures(use[:, budget]), figures(prices))
             )

@@ -1,6 +1,6 @@
 """Prices that do not depend on the solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +16,9 @@ from wcmdp_dsl.model import FloatArray, Model
 _NUDGE = 3e-5
 # So many different arms leave next to no room for a choice of prices, and each solve is dear.
 _MOST_CLASSES, _MOST_VARIABLES = 2000, 200_000
+_SAME_PRICE = 1e-6
+# Each price in doubt takes a solve of its own, so only the earliest get one.
+_MOST_MARGINS, _VARIABLES_FOR_MARGINS = 32, 50_000
 
 
 class PriceRange(NamedTuple):
@@ -27,6 +30,7 @@ class PriceRange(NamedTuple):
 
     higher: FloatArray
     lower: FloatArray
+    has_both_ends: bool = False
 
     @property
     def middle(self) -> FloatArray:
@@ -36,17 +40,46 @@ class PriceRange(NamedTuple):
 
 def price_range(model: Model, plan: Plan, solve: Callable[[Model], Plan]) -> PriceRange:
     """Solve again on both sides of `plan`, which is `solve(model)`."""
-    budgets, steps = model.budgets, len(plan.prices)
-    is_large = model.class_count > _MOST_CLASSES or steps * variables_per_step(model) > _MOST_VARIABLES
-    if is_large or not len(budgets):
+    variables = len(plan.prices) * variables_per_step(model)
+    if model.class_count > _MOST_CLASSES or variables > _MOST_VARIABLES or not len(model.budgets):
         return PriceRange(plan.prices, plan.prices)
-    rows = np.minimum(np.arange(steps), len(budgets.lower) - 1)
     uneven = np.random.default_rng(0).uniform(0.5, 1.0, plan.prices.shape)
-    nudge = _NUDGE * max(1.0, model.arms / model.class_count) * model.largest_uses * uneven
-    ends = []
+    ends = list(_nudged_prices(model, uneven, solve))
+    return PriceRange(ends[0], ends[-1], len(ends) == 2) if ends else PriceRange(plan.prices, plan.prices)
+
+
+def marginal_prices(
+    model: Model, plan: Plan, known: PriceRange, solve: Callable[[Model], Plan]
+) -> FloatArray:
+    """(step, budget) What each limit would add if it alone were raised.
+
+    Where prices are not unique, `known.higher` shares out the gain from raising all the limits at once. Of
+    two budgets that stop the same action, it credits one with a gain that takes both.
+    """
+    if plan.prices.size <= 1 or model.class_count > _MOST_CLASSES:
+        return known.higher
+    if known.has_both_ends:
+        spread = np.abs(known.higher - known.lower) * model.largest_uses
+        in_doubt = spread > _SAME_PRICE * model.reward_scale
+    else:
+        in_doubt = known.higher != 0
+        in_doubt |= model.budgets.lower[0] == model.budgets.upper[0]
+    prices = known.higher.copy()
+    affordable = _VARIABLES_FOR_MARGINS // (len(prices) * variables_per_step(model))
+    for step, budget in np.argwhere(in_doubt)[: min(affordable, _MOST_MARGINS)]:
+        alone = np.zeros(prices.shape)
+        alone[step, budget] = 1.0
+        prices[step, budget] = next(_nudged_prices(model, alone, solve), prices)[step, budget]
+    return prices
+
+
+def _nudged_prices(model: Model, shares: FloatArray, solve: Callable[[Model], Plan]) -> Iterator[FloatArray]:
+    """The prices with the limits moved up by `shares` (step, budget) of a nudge, and then down."""
+    budgets = model.budgets
+    rows = np.minimum(np.arange(len(shares)), len(budgets.lower) - 1)
+    nudge = _NUDGE * max(1.0, model.arms / model.class_count) * model.largest_uses * shares
     for change in (nudge, -nudge):
         nudged = replace(budgets, lower=budgets.lower[rows] + change, upper=budgets.upper[rows] + change)
         # At the edge of what is feasible, one of the two is missing.
         with suppress(InfeasibleError, SolverFailure):
-            ends.append(solve(replace(model, budgets=nudged)).prices)
-    return PriceRange(ends[0], ends[-1]) if ends else PriceRange(plan.prices, plan.prices)
+            yield solve(replace(model, budgets=nudged)).prices

@@ -13,7 +13,7 @@ from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.formulations.horizon import HorizonProgram
 from wcmdp_dsl.formulations.planners import stationary_plan
 from wcmdp_dsl.formulations.plans import Plan, Window
-from wcmdp_dsl.formulations.prices import PriceRange, price_range
+from wcmdp_dsl.formulations.prices import PriceRange, marginal_prices, price_range
 from wcmdp_dsl.formulations.solver_choice import checked_solver, choose_solver
 from wcmdp_dsl.formulations.stationary import StationaryProgram
 from wcmdp_dsl.model import FloatArray, Model
@@ -45,9 +45,15 @@ class Relaxation:
 
     @cached_property
     def price_range(self) -> PriceRange:
-        closed, plan = self._solved
-        solve = stationary_plan if closed is None else closed.solve
-        return price_range(self.model, plan, lambda model: solve(model, self.solver))
+        return price_range(self.model, self.plan, lambda model: self._solve_again(model, self.solver))
+
+    @cached_property
+    def marginal_prices(self) -> FloatArray:
+        """(step, budget) What one more unit of each limit, and of no other, would add."""
+        solver = self.runtime_solver(len(self.plan.prices))
+        return marginal_prices(
+            self.model, self.plan, self.price_range, lambda model: self._solve_again(model, solver)
+        )
 
     @property
     def prices(self) -> FloatArray:
@@ -87,6 +93,11 @@ class Relaxation:
                 return discounted_plan(model, self._solver_for)
             closed = self._whole_horizon()
             return closed, closed.solve(model, self._solver_for(closed.window.length))
+
+    def _solve_again(self, model: Model, solver: Choice) -> Plan:
+        """The same program, for `model` with other limits."""
+        closed = self._solved[0]
+        return stationary_plan(model, solver) if closed is None else closed.solve(model, solver)
 
     def _whole_horizon(self) -> ClosedWindow:
         model = self.model
