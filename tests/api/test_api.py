@@ -86,6 +86,10 @@ STAY = [[[[1, 0], [0, 1]]]]
         ({"counts": [3], "start": [[1, 1]]}, "does not add up"),
         ({"horizon": 3, "discount": 0.5}, "not both"),
         ({"discount": 1.0}, "strictly between"),
+        ({"counts": 10}, r"pass \[10\]"),
+        ({"uses": np.ones((1, 1, 2))}, "uses must be a dictionary"),
+        ({"budgets": [("<=", 1)]}, "budgets must be a dictionary"),
+        ({"uses": {"r": [[[1, 1]]]}, "budgets": {"r": ("<=", 1, 2)}}, "cannot read the budget of 'r'"),
     ],
 )
 def test_faulty_arrays_are_refused(arguments, message):
@@ -105,6 +109,11 @@ def test_faulty_arrays_are_refused(arguments, message):
         (lambda model: wc.solve(model, "hihgs"), "did you mean 'highs'"),
         (lambda model: wc.solve(model, "auto(timelimit=3)"), "did you mean 'time_limit'"),
         (lambda model: wc.to_pyomo(model, "fluent"), "the forms are"),
+        (lambda model: wc.load(None), "path of a model file, not NoneType"),
+        (lambda model: wc.load("taxi", params=[500]), "params must be a dictionary"),
+        (lambda model: wc.simulate(model, seed=None), "seed must be a whole number"),
+        (lambda model: wc.simulate(model, runs="2"), "not '2'"),
+        (lambda model: wc.compare(model, 3), "must be a list of names"),
     ],
 )
 def test_a_slip_is_an_error_with_a_repair(call, message):
@@ -140,3 +149,17 @@ def test_a_notebook_shows_labels_as_text():
     for shown in (model, wc.solve(model)):
         assert "&lt;b&gt;" in shown._repr_html_()
         assert "<b>" not in shown._repr_html_()
+
+
+def test_numpy_integers_serve_as_whole_numbers():
+    model, two = wc.load("two_steps"), np.int64(2)
+    assert len(wc.simulate(model, "myopic", runs=two, seed=two, jobs=np.int64(1)).values) == 2
+    assert len(wc.to_pyomo(model, "horizon", horizon=two).y) == len(
+        wc.to_pyomo(model, "horizon", horizon=2).y
+    )
+
+
+def test_a_controller_is_not_taken_for_a_model(tmp_path):
+    wc.compile(wc.load("two_steps"), "myopic").save(tmp_path / "saved")
+    with pytest.raises(wc.Error, match="is a controller, and a model is needed"):
+        wc.load(tmp_path / "saved")

@@ -1,5 +1,6 @@
 """A model's programs, for a modeller or another solver."""
 
+from numbers import Integral
 from typing import Any
 
 from wcmdp_backends import Program
@@ -54,9 +55,9 @@ def program_of(model: Model, form: str, horizon: int | None = None, solver: str 
         if horizon is not None:
             raise Error("the form fluid takes no horizon", "the forms horizon and milp do")
         return relaxation.program()
-    if horizon is not None and (not isinstance(horizon, int) or horizon < 1):
-        raise Error(f"the horizon must be a whole number of steps, at least 1, not {horizon}")
-    steps = horizon or model.objective.horizon or choose_horizon(relaxation).steps
+    if horizon is not None and (not isinstance(horizon, Integral) or horizon < 1):
+        raise Error(f"the horizon must be a whole number of steps, at least 1, not {horizon!r}")
+    steps = int(horizon or 0) or model.objective.horizon or choose_horizon(relaxation).steps
     steps = min(steps, model.objective.horizon or steps)
     limits.STEPS.check(steps, "the horizon has")
     terminal = (

@@ -1,6 +1,6 @@
 """Policies' values, by simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -84,6 +84,8 @@ def comparison_of(
 ) -> Comparison:
     model = relaxation.model
     effort = effort.settled(model)
+    if policies is not None and not isinstance(policies, Iterable):
+        raise Error(f"policies must be a list of names, not {type(policies).__name__}")
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())
     choices = [checked_policy(model, name) for name in names]
     bound, results, skipped = relaxation.bound, [], []

@@ -18,6 +18,12 @@ def _check_definitions(definitions: list[str] | None) -> list[str] | None:
     return definitions
 
 
+def _check_steps(steps: float | None) -> float | None:
+    if steps is not None and not steps > 0:
+        raise typer.BadParameter(f"it must be above 0, not {steps:g}")
+    return steps
+
+
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A .wc file, or the name of a bundled example.")
 ]
@@ -46,7 +52,10 @@ Policies = Annotated[
 Steps = Annotated[
     float | None,
     typer.Option(
-        "--steps", metavar="S", min=0, help="Measured steps of each run (in continuous time, units of time)."
+        "--steps",
+        metavar="S",
+        callback=_check_steps,
+        help="Measured steps of each run (in continuous time, units of time).",
     ),
 ]
 Warmup = Annotated[

@@ -41,7 +41,10 @@ def from_arrays(
     Large arrays are not copied, so leave them unchanged while the model is in use.
     """
     objective = _objective(horizon, discount)
-    uses, stated = dict(uses or {}), _budgets(budgets or {})
+    uses, stated = (
+        _by_resource("uses", uses, "array"),
+        _budgets(_by_resource("budgets", budgets, '("<=", 300)')),
+    )
     _match_names(list(uses), stated.names)
     groups = _groups(transitions)
     class_count = sum(len(group.classes) for group in groups)
@@ -151,6 +154,9 @@ def _compact(array: FloatArray) -> FloatArray:
 
 
 def _start(group: _Group, counts: Any, start: Any, state_count: int) -> IntArray:
+    if np.isscalar(counts):
+        raise Error("counts must have an entry for each class", f"for one class, pass [{counts!r}]")
+
     def whole(name: str, data: Any, *shape: int) -> IntArray:
         array = group.read(name, data, (len(group.classes), *shape))
         faulty = (array < 0) | (array > 1e15) | (np.abs(array - np.round(array)) > 1e-9)
@@ -188,12 +194,24 @@ def _objective(horizon: Any, discount: Any) -> Objective:
     return objective
 
 
+def _by_resource(name: str, given: object, example: str) -> Mapping[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise Error(
+            f"{name} must be a dictionary, not {type(given).__name__}",
+            f'name each resource, as in {name}={{"pulls": {example}}}',
+        )
+    return given
+
+
 def _budgets(budgets: Mapping[str, tuple[str, Any]]) -> Budgets:
     lower, upper = np.full((1, len(budgets)), -np.inf), np.full((1, len(budgets)), np.inf)
     for index, (name, stated) in enumerate(budgets.items()):
         try:
-            comparison, limit = stated[0], float(stated[1])
-        except (TypeError, ValueError, LookupError):
+            comparison, number = stated
+            limit = float(number)
+        except (TypeError, ValueError):
             comparison, limit = "", np.nan
         if comparison not in ("<=", "==", ">=") or not np.isfinite(limit):
             raise Error(

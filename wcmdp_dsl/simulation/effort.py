@@ -32,6 +32,8 @@ class Effort(NamedTuple):
         _check("steps", self.steps, 1 if whole else 1e-9, whole)
         _check("warmup", self.warmup, 0, whole)
         _check("runs", self.runs, 1, True)
+        if self.seed is None:
+            raise Error("seed must be a whole number, at least 0, not None")
         _check("seed", self.seed, 0, True)
         objective = model.objective
         if objective.criterion != "average" and self.warmup:
@@ -75,4 +77,5 @@ def _check(name: str, value: float | None, least: float, whole: bool) -> None:
         wanted = (
             f"a whole number, at least {least}" if whole else "a number above 0" if least else "at least 0"
         )
-        raise Error(f"{name} must be {wanted}, not {value}")
+        shown = f"{value:g}" if isinstance(value, float) else repr(value)
+        raise Error(f"{name} must be {wanted}, not {shown}")

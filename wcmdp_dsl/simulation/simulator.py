@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from numbers import Integral
 from time import perf_counter
 from typing import NamedTuple
 
@@ -35,8 +36,9 @@ def simulate(
     model: Model, recipe: Recipe, effort: Effort, jobs: int | None = 1, cluster: str | None = None
 ) -> Result:
     """With `jobs` None, all cores share the runs if those prove slow enough to repay starting workers."""
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise Error(f"jobs must be a whole number, at least 1, not {jobs}")
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+        raise Error(f"jobs must be a whole number, at least 1, not {jobs!r}")
+    jobs = None if jobs is None else int(jobs)
     effort = effort.settled(model)
     count = effort.runs or 0
     runs: dict[int, Run] = {}
