@@ -25,12 +25,25 @@ if TYPE_CHECKING:
 
 OPTIONS = {"gap": Option(float), "threads": Option(int, least=1), "time_limit": Option(float)}
 
-_FEWEST_CLASSES, _FEWEST_VARIABLES = 100, 20_000
+# From this many variables, one solve takes HiGHS about as long as the first compilation of the kernels.
+_FEWEST_VARIABLES = 40_000
+# A step with few variables, or few for each budget, leaves the master program with most of the work.
+_FEWEST_IN_A_STEP, _FEWEST_FOR_A_BUDGET = 600, 20
+# The stationary program of arms with more states needs no kernel, and can take HiGHS minutes.
+_MANY_STATES = 1000
 
 
 def is_faster(model: Model, steps: int) -> bool:
-    """Whether decomposition beats a warm HiGHS on windows of `steps` steps, counting numba's start-up."""
-    return model.class_count >= _FEWEST_CLASSES and steps * variables_per_step(model) >= _FEWEST_VARIABLES
+    """Whether decomposition beats HiGHS on a program of `steps` steps, even if it must first be compiled.
+
+    Whether it must is left aside, so that a model gets the same solver, and the same ties, on every machine.
+    """
+    variables = variables_per_step(model)
+    if variables < max(_FEWEST_IN_A_STEP, _FEWEST_FOR_A_BUDGET * len(model.budgets)):
+        return False
+    is_large = all(len(batch.states) > _MANY_STATES for batch in model.batches)
+    is_stationary = steps == 1 and model.objective.horizon is None
+    return steps * variables >= _FEWEST_VARIABLES or (is_large and is_stationary)
 
 
 def solve_stationary(

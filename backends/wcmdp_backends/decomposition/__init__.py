@@ -1,8 +1,9 @@
 """A solver for linear programs in which many classes of arms are tied together only by budgets.
 
-Once the budgets have prices, each class's best policy is a small problem of its own. `newton` finds prices that
-are nearly right, from passes over the classes (`window`, `stationary`). `finishing` then puts the few classes
-that are close to a tie into a small linear program (`master`), until one more pass proves its plan optimal.
+Once the budgets have prices, each class's best policy is a small problem of its own. `newton` finds prices
+that are nearly right, from passes over the classes (`window`, `stationary`). `finishing` then puts the few
+classes that are close to a tie into a small linear program (`master`), until one more pass proves its plan
+optimal.
 
 Importing this package imports numba.
 """

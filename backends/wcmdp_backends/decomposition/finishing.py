@@ -1,8 +1,9 @@
 """From prices that are nearly right to a plan that is proved optimal.
 
-Every class is given one *key* policy, its best at those prices. The classes that are close to a tie may depart
-from theirs in the master program. At the master's prices, what the classes could gain on their own is the duality
-gap. While it is too large, those with most to gain are let in too. Nothing is ever shut out again, so this ends.
+Every class is given one *key* policy, its best at those prices. The classes that are close to a tie may
+depart from theirs in the master program. At the master's prices, what the classes could gain on their own is
+the duality gap. While it is too large, those with most to gain are let in too. Nothing is ever shut out
+again, so this ends.
 """
 
 from __future__ import annotations
@@ -13,7 +14,6 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from wcmdp_backends.decomposition import newton
 from wcmdp_backends.decomposition.master import Columns, Master
 from wcmdp_backends.decomposition.newton import Estimate
 from wcmdp_backends.decomposition.pricing import Pricer, Response, evenly
@@ -32,7 +32,7 @@ class Restriction(ABC, Generic[P]):
     """The part that one batch has in the master program."""
 
     def __init__(self, pricer: P, estimate: Estimate, steps: int, whole: bool) -> None:
-        """The plan is wanted for `steps` steps. A `whole` batch is free to do anything from the start."""
+        """The plan is wanted for `steps` steps. A `whole` batch had no part in the search for prices."""
         self.pricer = pricer
         self.estimate = estimate
         self.whole = whole
@@ -55,8 +55,18 @@ class Restriction(ABC, Generic[P]):
         regrets[keys.classes] = pricer.respond(keys.classes, prices).values - pricer.net_rewards(keys, prices)
         return regrets
 
+    def widen(self, regrets: FloatArray, quota: float, prices: FloatArray) -> bool:
+        """Admit up to `quota` more classes, those with most to gain at `prices`. Is anything new?"""
+        if self.whole:
+            return False
+        regrets[self.members] = 0.0
+        classes = np.flatnonzero(regrets > 1e-14 * np.abs(self.keys.values))
+        if len(classes) > quota:
+            classes = classes[np.argpartition(-regrets[classes], int(quota))[: int(quota)]]
+        return self.admit(classes, prices, self.estimate.width)
+
     def _safe_margin(self, prices: FloatArray) -> float:
-        """A key that led by more than this, in every state that it reaches, is certain to be best at `prices`."""
+        """A key that led by more than this, wherever it goes, is certain to be best at `prices`."""
         return np.inf
 
     @abstractmethod
@@ -73,7 +83,7 @@ class Restriction(ABC, Generic[P]):
 
     @abstractmethod
     def gap(self, regrets: FloatArray, gained: float) -> float:
-        """The batch's share of the gap, if each class could gain `regrets` on its key, and the variables `gained`."""
+        """The batch's share of the gap, from its `regrets` and what its variables `gained`."""
 
     @abstractmethod
     def occupancy(self, values: FloatArray) -> FloatArray:
@@ -120,23 +130,21 @@ def finish(
             added = float((variables.gains * chosen).sum() + (centre * added_use).sum())
             use, value = use + added_use, value + added
             regrets.append(part.regrets(prices))
-            gap += 0.0 if part.whole else part.gap(regrets[-1], added - float((prices * added_use).sum()))
+            gap += part.gap(regrets[-1], added - float((prices * added_use).sum()))
         # The box holds a price back if its budget is broken, or has a price and yet is not used up.
         broken, unspent = ranges.excess(use) != 0, np.abs(prices * ranges.pressure(prices, use))
         confined = (broken | (unspent > standard.allowed_gap(value) * 1e-3 / max(use.size, 1))) & (
             radius < widest
         )
         gap += float(unspent.sum())
-        if newton.TRACE:
-            print(
-                f"  master {sum(map(len, values))} columns {sum(len(c.row_lower) for c in columns)} rows, members {sum(len(p.members) for p in parts)}, gap {gap / max(abs(value), 1e-99):.2e} confined {confined.sum()} its {master._highs.getInfo().simplex_iteration_count}"
-            )
         is_close = gap <= standard.allowed_gap(value) / 2
-        grew = not is_close and _admit_regretful(parts, regrets, quota, prices, width)
-        if not grew and not confined.any():
+        grown = (
+            [] if is_close else [p.widen(own, quota, prices) for p, own in zip(parts, regrets, strict=True)]
+        )
+        if not any(grown) and not confined.any():
             occupancy = tuple(part.occupancy(chosen) for part, chosen in zip(parts, values, strict=True))
             return Answer(value, value + max(gap, 0.0), occupancy, use, prices)
-        centre, radius, quota = prices, np.where(confined, _GROWTH * radius, radius), 2 * quota
+        centre, radius, quota = prices, np.where(confined, _GROWTH * radius, radius), min(2 * quota, classes)
 
 
 def _admit_tied(parts: Sequence[Restriction[Pricer]], wanted: float) -> None:
@@ -159,24 +167,6 @@ def _sample(classes: IntArray, ties: FloatArray, wanted: float) -> IntArray:
         chosen.append(evenly(classes[ties == number], max(wanted, 0.0) / (len(numbers) - turn) / number))
         wanted -= number * len(chosen[-1])
     return np.concatenate(chosen)
-
-
-def _admit_regretful(
-    parts: Sequence[Restriction[Pricer]],
-    regrets: Sequence[FloatArray],
-    quota: float,
-    prices: FloatArray,
-    width: float,
-) -> bool:
-    grew = False
-    for part, regret in zip(parts, regrets, strict=True):
-        if not part.whole:
-            regret[part.members] = 0.0
-            classes = np.flatnonzero(regret > 1e-14 * np.abs(part.keys.values))
-            if len(classes) > quota:
-                classes = classes[np.argpartition(-regret[classes], int(quota))[: int(quota)]]
-            grew |= part.admit(classes, prices, width)
-    return grew
 
 
 def _use_of(columns: Columns, values: FloatArray, shape: tuple[int, ...]) -> FloatArray:

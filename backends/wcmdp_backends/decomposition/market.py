@@ -30,7 +30,7 @@ class Quote(NamedTuple):
 
 
 class _Level(NamedTuple):
-    """The classes that are priced while prices stay within `reach` of `centre`, and the totals of the others."""
+    """The classes to price while prices stay within `reach` of `centre`, and the others' totals."""
 
     classes: list[IntArray]
     reward: float
@@ -42,7 +42,8 @@ class _Level(NamedTuple):
 class Market:
     """With a `share` below 1, a sample of the classes stands for them all.
 
-    Freezing rests on a rule of thumb. A class frozen wrongly costs time only: the final plan is proved afresh.
+    Freezing rests on a rule of thumb. A class frozen wrongly costs time only: the final plan is proved
+    afresh.
     """
 
     def __init__(self, pricers: Sequence[Pricer], ranges: Ranges, share: float = 1.0) -> None:
@@ -75,12 +76,13 @@ class Market:
         """From a sample of the classes that mix actions, if they are many."""
         priced = sum(len(response.classes) for response in quote.responses)
         fewest, most = (count * quote.prices.size for count in _KINKS_PER_PRICE)
-        share = min(max(fewest, priced / _CLASSES_PER_KINK), most, _MOST_KINKS) / max(quote.ties, 1.0)
+        wanted = min(max(fewest, priced / _CLASSES_PER_KINK), most, _MOST_KINKS)
+        share = wanted / max(quote.ties, 1.0)
         parts = []
         for pricer, response, factor in zip(self._pricers, quote.responses, self._factors, strict=True):
             tied = response.classes[response.ties > 0]
             sample = evenly(tied, share * len(tied))
-            effects, gains, weights = pricer.kinks(sample, quote.prices, quote.width)
+            effects, gains, weights = pricer.kinks(sample, quote.prices, quote.width, wanted)
             parts.append(Kinks(effects, gains, weights * (factor * len(tied) / max(len(sample), 1))))
         effects, gains, weights = zip(*parts, strict=True)
         return Kinks(side_by_side(effects), np.concatenate(gains), np.concatenate(weights))

@@ -115,7 +115,7 @@ class Master:
 
 
 def _basis(parts: Sequence[Columns], size: int) -> Any:
-    """Where the simplex method should start, if any batch has a view. HiGHS mends a basis that is singular."""
+    """Where the simplex method should start, if any batch has a view. HiGHS mends a singular basis."""
     if all(part.basis is None for part in parts):
         return None
     variables, rows = zip(

@@ -28,7 +28,6 @@ _FASTEST_SHRINK = 0.1
 _SETTLED = 0.5
 # An old curvature is kept while ties drift less than this from their trend, and the width shrinks briskly.
 _MOST_DRIFT, _BRISK_SHRINK = 0.25, 0.6
-TRACE = False
 
 
 class Estimate(NamedTuple):
@@ -56,25 +55,20 @@ def estimate_prices(
     quote = market.quote(ranges.clip(guess.prices), guess.width)
     pressure = ranges.pressure(quote.prices, quote.use)
     radius = _FIRST_RADIUS * quote.width * ranges.weights
-    curvature, idle_steps, aim = None, 0, quote.width / 2
+    kept: _Curvature | None = None
+    idle_steps, aim = 0, quote.width / 2
     for _ in range(_MOST_STEPS):
         clock.tick()
         if quote.value < goal.least_value:
             return None
-        is_fresh = curvature is None or not curvature.serves(quote)
-        curvature = _Curvature(market.kinks(quote), quote) if curvature is None or is_fresh else curvature
-        equations = _Equations(
-            curvature, pressure, radius, (pressure != 0) | (quote.prices != 0), ranges.weights
-        )
+        curvature = kept if kept and kept.serves(quote) else _Curvature(market.kinks(quote), quote)
+        is_fresh, free = curvature is not kept, (pressure != 0) | (quote.prices != 0)
+        equations = _Equations(curvature, pressure, radius, free, ranges.weights)
         change = equations.solve(pressure)
         error = equations.typical(change / quote.width)
         needed = _needed_shrink(quote, curvature.loss(quote), goal)
         is_last = error <= min(needed, _SETTLED) and needed >= _FASTEST_SHRINK
         shrink = min(1.0, needed if is_last else max(error / _SETTLED, needed, _FASTEST_SHRINK))
-        if TRACE:
-            print(
-                f"  width {quote.width:.2e} ties {quote.ties:.0f} priced {sum(len(r.classes) for r in quote.responses)} error {error:.2f} shrink {shrink:.2f} value {quote.value:.10g} fresh {is_fresh}"
-            )
         if shrink < 1 and is_fresh:
             change = change + (1 - shrink) * equations.solve(curvature.pull)
         if is_last:
@@ -83,13 +77,11 @@ def estimate_prices(
         if idle_steps > _MOST_IDLE_STEPS:
             break
         better = _descend(market, ranges, quote, pressure, change, shrink, _MOST_RETREATS if is_fresh else 1)
+        if better is None and is_fresh:
+            break
+        kept = curvature if better and (is_fresh or shrink <= _BRISK_SHRINK) else None
         if better is None:
-            if is_fresh:
-                break
-            curvature = None
             continue
-        if shrink > _BRISK_SHRINK and not is_fresh:
-            curvature = None
         new_pressure = ranges.pressure(better.prices, better.use)
         radius = _next_radius(radius, np.abs(better.prices - quote.prices), pressure, new_pressure)
         radius = np.maximum(radius * (better.width / quote.width), better.width * ranges.weights)
@@ -120,13 +112,13 @@ class _Curvature:
         return self._loss * (quote.width / self._quote.width) ** 2
 
     def serves(self, quote: Quote) -> bool:
-        """Whether ties have thinned out with the width, as among arms that differ. It has then hardly changed."""
+        """Whether it still holds: ties have thinned out with the width, as among arms that differ."""
         expected = self._quote.ties * quote.width / self._quote.width
         return abs(quote.ties - expected) < _MOST_DRIFT * expected
 
 
 class _Equations:
-    """Curvature times change = pressure, for the `free` prices; damped so that a change stays within `radius`."""
+    """Curvature times change = pressure, for the `free` prices; damped to stay within `radius`."""
 
     def __init__(
         self,
@@ -178,8 +170,6 @@ def _descend(
         trial = market.quote(prices, quote.width * (1 - share * (1 - shrink)))
         if trial.value <= quote.value + 1e-13 * abs(quote.value):
             return trial
-        if TRACE:
-            print("    retreat")
         share /= 3
     return None
 

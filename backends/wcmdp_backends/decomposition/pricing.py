@@ -21,7 +21,7 @@ _GOLDEN = 0.618033988749895
 
 
 class Response(NamedTuple):
-    """What some classes do at some prices. Arrays are (class,) unless stated, and cover all of a class's arms."""
+    """What some classes do at some prices, summed over each one's arms. Arrays are (class,) unless stated."""
 
     classes: IntArray
     values: FloatArray
@@ -121,9 +121,14 @@ class Pricer(ABC):
                 net -= use * step_prices[budgets]
         return net
 
-    def kinks(self, classes: IntArray, prices: FloatArray, width: float) -> Kinks:
+    def kinks(self, classes: IntArray, prices: FloatArray, width: float, wanted: float) -> Kinks:
+        """If the classes have far more than are `wanted`, a sample stands for them, drawn by their arms."""
         mixed = self.respond(classes, prices, width, steps=len(prices), with_policy=True)
         switches, arms = _mixed_choices(mixed)
+        if len(arms) > 2 * wanted:
+            chances = np.minimum(arms * (wanted / arms.sum()), 1.0)
+            drawn = np.flatnonzero(np.diff((0.5 + np.cumsum(chances)).astype(np.int64), prepend=0))
+            switches, arms = Switches(*(array[drawn] for array in switches)), arms[drawn] / chances[drawn]
         return Kinks(
             *self._effects(mixed, switches, prices), arms / (2 * width * self.weights[switches.steps])
         )
@@ -171,7 +176,7 @@ def side_by_side(matrices: Sequence[Matrix]) -> Matrix:
 
 
 def _mixed_choices(mixed: Response) -> tuple[Switches, FloatArray]:
-    """Wherever an action shares arms with those before it: the switch from them to it, and the arms at stake."""
+    """Wherever an action shares arms with those before it: the switch to it, and the arms at stake."""
     occupancy = mixed.occupancy
     contested = np.zeros(occupancy.shape, dtype=bool)
     taken = earlier = occupancy[:, :, 0] > 0

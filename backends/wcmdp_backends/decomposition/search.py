@@ -20,7 +20,9 @@ from wcmdp_backends.program import FloatArray, SolverError
 # Against the most that an arm can earn. A larger penalty is tried only if a smaller one is not enough.
 _PENALTIES = (1e2, 1e5, 1e8)
 _FIRST_WIDTH, _LEAST_WIDTH = 0.2, 1e-9
+# Against the noise that a step adds to the prices, which is about the root of budgets over classes.
 _WARM_WIDTH = 0.35
+# The mixed choices that are left to the master program.
 _TIES, _TIES_PER_PRICE = 70, 8
 _SAMPLE_RATIO, _SMALLEST_SAMPLE, _SAMPLE_PER_BUDGET = 16, 1000, 100
 
@@ -76,7 +78,7 @@ class Search:
     def _penalised(
         self, task: Task, ranges: Ranges, prices: FloatArray | None, steps: int, may_give_up: bool = False
     ) -> Answer | None:
-        """The best plan that may pay to break budgets; or None, if it `may_give_up` once some must be broken."""
+        """The best plan that may pay to break budgets; or None, if it must and `may_give_up`."""
         arms = sum(float(pricer.start.sum()) for pricer in task.pricers)
         standard = Standard(self._gap, task.reward_scale, arms, _TIES + _TIES_PER_PRICE * task.lower.size)
         least_value = -2 * arms * task.most_earned if may_give_up else -np.inf

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from wcmdp_backends.decomposition.finishing import Restriction
 from wcmdp_backends.decomposition.kernels.induction import Span
+from wcmdp_backends.decomposition.kernels.lanes import LANES
 from wcmdp_backends.decomposition.master import Master
 from wcmdp_backends.decomposition.newton import Estimate
 from wcmdp_backends.decomposition.problem import Answer, Clock, Infeasible, Settings, System
@@ -21,8 +23,7 @@ Watcher = Callable[[float], None]
 
 # With so few choices in all, the master program alone is quickest.
 _FEW_SWITCHES, _FEW_STATIONARY_CLASSES = 150, 12
-# Pricing for ever holds a dense matrix for each class at hand.
-_MOST_PRICED_STATES = 1000
+_MOST_DENSE_STATES = {False: 200, True: 1000}
 # Later steps weigh nothing either way, and this keeps their weights from becoming 0.
 _LEAST_WEIGHT = 1e-30
 
@@ -49,7 +50,7 @@ def solve_stationary(
 
 
 class WindowSolver:
-    """Plans some steps in a row, again and again. Step `first + k` weighs γ^k, and the terminal values γ^length."""
+    """Plans the same steps again and again. The k-th weighs γ^k, and the terminal values γ^length."""
 
     def __init__(
         self,
@@ -60,28 +61,16 @@ class WindowSolver:
         openings: Sequence[FloatArray] | None,
         settings: Settings,
     ) -> None:
-        """By batch: `terminals` (class, state), and `openings` (class, action, state) to replace the first rewards."""
-        self._system, self._steps, self._settings = system, steps, settings
-        self._batches = [Tables.of(arms, system.units) for arms in system.batches]
-        self._terminals = [as_table(terminal[None], np.float64) for terminal in terminals]
-        self._openings = (
-            None
-            if openings is None
-            else [
-                reward_table(
-                    opening[None],
-                    arms.allowed[min(steps.start, len(arms.allowed) - 1)][None],
-                    *opening.shape[1:],
-                )
-                for arms, opening in zip(system.batches, openings, strict=True)
-            ]
-        )
-        self._weights = np.maximum(discount ** np.arange(len(steps) + 1.0), _LEAST_WEIGHT)
-        largest = max(
-            max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ()))
-        )
-        self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest
-        self._master = Master()
+        """By batch: `terminals` (class, state), and any `openings` (class, action, state) as first
+        rewards.""" self._system, self._steps, self._settings = system, steps, settings self._batches =
+        [Tables.of(arms, system.units) for arms in system.batches] self._terminals = [as_table(terminal[None],
+        np.float64) for terminal in terminals] self._openings = ( None if openings is None else [
+        reward_table( opening[None], arms.allowed[min(steps.start, len(arms.allowed) - 1)][None],
+        *opening.shape[1:], ) for arms, opening in zip(system.batches, openings, strict=True) ] )
+        self._weights = np.maximum(discount ** np.arange(len(steps) + 1.0), _LEAST_WEIGHT) largest = max(
+        max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ())) )
+        self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest self._master =
+        Master()
 
     def solve(
         self,
@@ -91,9 +80,10 @@ class WindowSolver:
         wanted: int | None = None,
         watcher: Watcher | None = None,
     ) -> Answer:
-        """The first `wanted` steps of the best plan for arms that enter after `skip` steps, which then weighs 1.
+        """The first `wanted` steps of the best plan for arms that enter at step `skip`, which weighs 1.
 
-        `prices` (step, budget), for the steps that remain, only speed it up. Raises `Infeasible` or `SolverError`.
+        `prices` (step, budget), for the steps that remain, only speed it up. Raises `Infeasible` or
+        `SolverError`.
         """
         steps, threads = self._steps[skip:], self._settings.threads or core_count()
         pricers = []
@@ -115,10 +105,19 @@ class _StationaryTask(Task):
 
     def is_whole(self, batch: int) -> bool:
         classes = sum(pricer.class_count for pricer in self.pricers)
-        return classes <= _FEW_STATIONARY_CLASSES or self.pricers[batch].arms.states > _MOST_PRICED_STATES
+        return classes <= _FEW_STATIONARY_CLASSES or self._is_large(batch)
 
-    def restrict(self, batch: int, estimate: Estimate, steps: int) -> StationaryRestriction:
+    def restrict(self, batch: int, estimate: Estimate, steps: int) -> Restriction[StationaryPricer]:
+        if self._is_large(batch):
+            from wcmdp_backends.decomposition.mixtures import Mixture
+
+            return Mixture(self.pricers[batch], estimate)
         return StationaryRestriction(self.pricers[batch], estimate, steps, self.is_whole(batch))
+
+    def _is_large(self, batch: int) -> bool:
+        """The kernel holds dense matrices for a block of classes, however few there are."""
+        pricer = self.pricers[batch]
+        return pricer.arms.states > _MOST_DENSE_STATES[pricer.class_count > LANES]
 
     def unrewarded(self, length: int) -> Task:
         pricers = [

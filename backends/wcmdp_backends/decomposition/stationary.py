@@ -40,6 +40,14 @@ class StationaryPricer(Pricer):
             self.arms.probabilities, classes
         ).reshape(shape)
 
+    def no_response(self) -> Response:
+        """That of classes with no arms."""
+        arms, count = self.arms, self.class_count
+        zeros, moves = np.zeros(count), np.zeros((1, count, arms.actions, arms.states))
+        return Response(
+            np.arange(count), zeros, zeros, zeros, zeros, np.zeros((1, arms.slots, count)), moves, moves
+        )
+
     @property
     def _work(self) -> int:
         arms = self.arms
@@ -89,13 +97,7 @@ class StationaryRestriction(Restriction[StationaryPricer]):
             self.members = self.keys.classes
 
     def _keys(self, steps: int) -> Response:
-        if not self.whole:
-            return super()._keys(steps)
-        arms, count = self.pricer.arms, self.pricer.class_count
-        zeros, moves = np.zeros(count), np.zeros((1, count, arms.actions, arms.states))
-        return Response(
-            np.arange(count), zeros, zeros, zeros, zeros, np.zeros((1, arms.slots, count)), moves, moves
-        )
+        return self.pricer.no_response() if self.whole else super()._keys(steps)
 
     def admit(self, classes: IntArray, prices: FloatArray, width: float) -> bool:
         before, self.members = len(self.members), np.union1d(self.members, classes)
@@ -140,8 +142,7 @@ class StationaryRestriction(Restriction[StationaryPricer]):
         return self.keys
 
     def gap(self, regrets: FloatArray, gained: float) -> float:
-        regrets[self.members] = 0.0
-        return float(regrets.sum())
+        return 0.0 if self.whole else float(np.delete(regrets, self.members).sum())
 
     def occupancy(self, values: FloatArray) -> FloatArray:
         occupancy, (members, moves) = self.keys.occupancy, self._allowed

@@ -36,8 +36,8 @@ class Arms(NamedTuple):
 class Tables(NamedTuple):
     """`Arms`, with every array (step, class, entry), C-ordered and read-only, so that one kernel fits all.
 
-    A *move* is an action in a state, numbered action * states + state. A *slot* is one of the few budgets that
-    a class draws on, however many the model has.
+    A *move* is an action in a state, numbered action * states + state. A *slot* is one of the few budgets
+    that a class draws on, however many the model has.
     """
 
     actions: int

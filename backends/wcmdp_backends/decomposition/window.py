@@ -51,10 +51,11 @@ class WindowPricer(Pricer):
 
 
 class WindowRestriction(Restriction[WindowPricer]):
-    """A variable counts the arms that take an opened action in place of their key's, and follow the key after.
+    """A variable counts the arms that take an opened action in place of their key's, then follow the key.
 
     Reward and use are linear in these, exactly. The only other rows say that no more arms switch in a state
-    than are there, so a class adds as many rows as it has states in doubt, and not one for every step and state.
+    than are there, so a class adds as many rows as it has states in doubt, and not one for every step and
+    state.
     """
 
     def __init__(self, pricer: WindowPricer, estimate: Estimate, steps: int, whole: bool) -> None:
@@ -69,7 +70,7 @@ class WindowRestriction(Restriction[WindowPricer]):
 
     def _safe_margin(self, prices: FloatArray) -> float:
         # An arm that first departs from its key at some step loses the margin there, at the old prices. The
-        # change of prices gives back at most its own size times the swing in use, at that step and each after.
+        # change of prices gives back at most its size times the swing in use, then and at each later step.
         changes = np.abs(prices - self.estimate.prices).max(axis=1, initial=0.0)
         regained = self.pricer.arms.swing * np.cumsum(changes[::-1])[::-1] / self.pricer.weights
         return max(self.estimate.width, float(regained.max()))
@@ -107,7 +108,7 @@ class WindowRestriction(Restriction[WindowPricer]):
         return self.keys
 
     def gap(self, regrets: FloatArray, gained: float) -> float:
-        return float(regrets.sum()) - gained
+        return 0.0 if self.whole else float(regrets.sum()) - gained
 
     def occupancy(self, values: FloatArray) -> FloatArray:
         switching = np.zeros(self._policy.shape)

@@ -1,7 +1,7 @@
 """What both pricing kernels do with sixteen classes at a time: load them, choose their actions, and report.
 
-The model's arrays hold one class after another. Sixteen classes are turned on their side as they are loaded, so
-there is no second copy of the model, and any list of classes can be priced.
+The model's arrays hold one class after another. Sixteen classes are turned on their side as they are loaded,
+so there is no second copy of the model, and any list of classes can be priced.
 """
 
 from __future__ import annotations
@@ -201,11 +201,11 @@ def send(
 def choose(
     action_values: FloatArray, width: float, policy: FloatArray, first: int, states: int
 ) -> tuple[Lanes, Lanes]:
-    """Write one state's policy to the rows `first + action * states`. Returns its value, and the winner's lead.
+    """Write one state's policy to the rows `first + action * states`. Returns its value and its lead.
 
     Each action in turn meets the mixture of those before it. With a lead of x it takes the share
-    σ = clip(1/2 + x / (2·width)), which maximises σ·x + width·σ·(1 - σ). So the value is convex in the prices,
-    has a continuous slope, and is the plain maximum unless two actions are within `width`.
+    σ = clip(1/2 + x / (2·width)), which maximises σ·x + width·σ·(1 - σ). So the value is convex in the
+    prices, has a continuous slope, and is the plain maximum unless two actions are within `width`.
     """
     actions = len(action_values)
     best, margin = load(action_values, 0), spread(_NO_RIVAL)

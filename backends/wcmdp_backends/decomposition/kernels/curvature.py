@@ -18,8 +18,8 @@ def solve_curved(
 ) -> None:
     """Solve (E·diag(weights)·Eᵀ + diag(damping))·x = b, where E is `effects`.
 
-    `room` is (4, row): b and then zeros on entry, and x in `room[1]` on return. `scaling` is the inverse of the
-    diagonal, and 0 in a row to leave that row out. Errors in x are judged against `sizes`.
+    `room` is (4, row): b and then zeros on entry, and x in `room[1]` on return. `scaling` is the inverse of
+    the diagonal, and 0 in a row to leave that row out. Errors in x are judged against `sizes`.
     """
     residual, solution, direction, product = room[0], room[1], room[2], room[3]
     last_norm, first_error = 1.0, 0.0

@@ -110,7 +110,7 @@ def respond_for_ever(
 def _optimise(
     arms: Tables, loaded: Loaded, room: Room, width: float, restart: float, tolerance: float
 ) -> Lanes:
-    """Leave the best policy and its bias in `room`. Returns an upper bound on the gain, tight once settled."""
+    """Leave the best policy and its bias in `room`. Returns a bound on the gain, tight once settled."""
     gain, possible = spread(0.0), spread(0.0)
     for state in range(arms.states):
         store(room.bias, state, spread(0.0))

@@ -50,8 +50,8 @@ def follow_switches(
     """Write each switch's change in reward, net of prices, to `gains`, and a column to `effects`.
 
     The column has the change in use, in the row step * budgets + budget. In `course.rows` it has 1 where the
-    switch is made, and at later steps the arms that it takes away. Entries up to `least` in size are left out.
-    Returns whether `effects` had room for them all. `room` is (2, move).
+    switch is made, and at later steps the arms that it takes away. Entries up to `least` in size are left
+    out. Returns whether `effects` had room for them all. `room` is (2, move).
     """
     steps, size = len(course.prices), 0
     moved, arrived = room[0], room[1, : arms.states]
