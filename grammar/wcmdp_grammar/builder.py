@@ -50,7 +50,7 @@ class Builder(Transformer[Token, Any]):
     continuous, resource, loop = _plain(tree.Continuous), _plain(tree.Resource), _plain(tree.Loop)
     state, terminal, let, use = _plain(tree.State), _plain(tree.Terminal), _plain(tree.Let), _plain(tree.Use)
     begin, draw, next = _assigning(tree.Start), _assigning(tree.Draw), _assigning(tree.Next)
-    option = change = _plain(tree.Assignment)
+    option, change = _plain(tree.Assignment), _assigning(tree.Assignment)
     interval, index = _plain(tree.Interval), _plain(tree.Index)
     comprehension = _plain(tree.Comprehension)
     start = outcome = staticmethod(_nodes)
@@ -93,8 +93,8 @@ class Builder(Transformer[Token, Any]):
         return tree.Matrix(_span(parts), parts[1], parts[0].type == "RATES")
 
     def jump(self, parts: Parts) -> tree.Jump:
-        *changes, rate, loop = _nodes(parts)
-        return tree.Jump(_span(parts), tuple(changes), rate, loop)
+        *changes, rate, loop, condition = _nodes(parts)
+        return tree.Jump(_span(parts), tuple(changes), rate, loop, condition)
 
     def conditional(self, parts: Parts) -> tree.Conditional:
         *pairs, otherwise = _nodes(parts)
@@ -109,7 +109,9 @@ class Builder(Transformer[Token, Any]):
         return tree.Unary(_span(parts), _sign(parts[0]), parts[1])
 
     def field(self, parts: Parts) -> tree.Field:
-        column = tree.Name(_span(parts[1:]), _composed(parts[1][1:].strip()))
+        written = parts[1][1:].strip()
+        is_quoted = written[0] in '"“„”'
+        column = tree.Name(_span(parts[1:]), _composed(written[1:-1] if is_quoted else written))
         return tree.Field(_span(parts), parts[0], column)
 
     def call(self, parts: Parts) -> tree.Call:

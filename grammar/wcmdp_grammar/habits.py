@@ -119,6 +119,9 @@ def module(scene: Scene) -> Mistake | None:
     if scene.token != "(" or scene.before.type != "FIELD":
         return None
     function = scene.before[1:].strip()
+    if not scene.touch(scene.before, scene.token) and scene.near(2) == ")":
+        hint = f'write ."{function} ({scene.after})"'
+        return scene.mistake("this column's name needs quotes", hint, at=scene.before, to=scene.near(2))
     return scene.mistake(
         "a function is called by its name alone", f"write {function}(…)", at=scene.near(-2), to=scene.before
     )

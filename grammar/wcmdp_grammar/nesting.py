@@ -41,10 +41,8 @@ def blocks(scene: Scene) -> Mistake | None:
     )
     if scene.unclosed_braces < 0 and not belongs_outside:
         notes = ["there is one '}' too many above"]
-    elif token == "draw" and scene.block == "arm":
-        notes = ["write it in each action that reads it"]
-    elif token == "next" and scene.block == "arm":
-        notes = ["each action says how the state moves; a let can hold what they share"]
+    elif token in ("transition", "rates") and scene.block == "arm":
+        notes = ["each action has a matrix of its own; a let can hold one that they share"]
     home = "in an arm or an action" if len(homes) > 1 else _WHERE[homes[0]]
     return scene.mistake(f"'{token}' belongs {home}", *notes)
 

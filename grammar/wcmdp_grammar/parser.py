@@ -135,4 +135,6 @@ def _next_statement(tokens: Sequence[Token], scene: Scene) -> int | None:
 
 
 def _may_follow_a_statement(scene: Scene) -> bool:
+    if scene.token == "else":
+        return scene.before == "}"  # The rest of an `if` with blocks, which is one mistake.
     return scene.at_end or scene.token == "}" or any(scene.token in words for words in STATEMENTS.values())

@@ -43,6 +43,10 @@ def condition(scene: Scene) -> Mistake | None:
         return scene.mistake("an action's condition follows 'when'", f"write when in place of {token}")
     if scene.keyword == "state" and "WHERE" in scene.expected:
         return scene.mistake("a condition on states follows 'where'", f"write where in place of {token}")
+    if scene.keyword == "jump" and "WHEN" in scene.expected:
+        return scene.mistake("a jump's condition follows 'when'", f"write when in place of {token}")
+    if scene.keyword == "jump" and "AT" in scene.expected:
+        return scene.mistake("a jump's condition comes last", "write jump … at rate RATE when CONDITION")
     if token != "if" and scene.keyword in ("reward", "cost", "use", "next"):
         hint = "write if CONDITION then VALUE else VALUE"
         return scene.mistake(f"'{scene.keyword}' takes its condition inside its value", hint)

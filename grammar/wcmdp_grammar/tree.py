@@ -87,7 +87,7 @@ class Interval(Expression):
 
 @_node
 class Outcomes(Expression):
-    """The law `{value: probability, …}`."""
+    """The law `{value: probability, …}`; as the whole of a param, `{key: value, …}`."""
 
     values: tuple[Expression, ...]
     probabilities: tuple[Expression, ...]
@@ -207,6 +207,7 @@ class Jump(Statement):
     changes: tuple[Assignment, ...]
     rate: Expression
     loop: Loop | None
+    condition: Expression | None
 
 
 @_node

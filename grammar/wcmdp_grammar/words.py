@@ -32,12 +32,12 @@ FORMS: dict[str, str] = {
 """How the statement that each keyword starts is written."""
 FORMS |= {"maximise": FORMS["maximize"], "minimise": FORMS["minimize"]}
 
-_SHARED = ("let", "reward", "cost", "use")
+_SHARED = ("draw", "next", "jump", "let", "reward", "cost", "use")
 _GOALS = ("maximize", "minimize", "maximise", "minimise")
 STATEMENTS: dict[Block, tuple[str, ...]] = {
     "model": ("model", "param", "table", "arm", "budget", *_GOALS, "time", "policy", "solver"),
     "arm": ("state", "start", "action", "terminal", *_SHARED),
-    "action": ("draw", "next", "transition", "rates", "jump", *_SHARED),
+    "action": ("transition", "rates", *_SHARED),
 }
 
 CLAUSES = (

@@ -54,13 +54,15 @@ table people = "data/patients.csv" key id
 param v = [0.2, 0.8]
 param m = [[0.5, 0.5], [0, 1]]
 param k = ‹2›
+param w = {0: ‹0.5›, 1: ‹0.5›}
 arm a for p in ‹people› count ‹2› {
   state x in ‹0..2›
   state y in {lapsed, adherent} where ‹true›
   start x ~ ‹uniform(0, 1)›
   start y = ‹lapsed›
   let z = ‹x + 1›
-  reward ‹z›
+  draw e ~ if ‹x > 0› then w else if ‹y == lapsed› then {‹0›: ‹1›} else ‹bernoulli(0.5)›
+  reward ‹z› + w[‹e›]
   terminal ‹x›
   action rest { next x = ‹0› }
   action work for q in ‹1..2› when ‹x > 0› {
@@ -82,6 +84,7 @@ arm a for k in ‹[1, 2]› count ‹k› {
   state x in ‹0..1›
   action rest { rates ‹m› reward ‹v› }
   action work when ‹true› { jump x = ‹q› at rate ‹k› for q in ‹0..1› use ‹1› of r }
+  action drift { jump x ~ ‹bernoulli(0.5)› at rate ‹1› when ‹x == 0› }
 }
 budget r == ‹1›
 minimize average cost

@@ -1,6 +1,7 @@
 """One action of one batch: where it is available, what it earns and uses, and where it leads."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,8 @@ class Surroundings(NamedTuple):
     names: Sequence[str]
     shared: Mapping[tree.Gain | tree.Use, Shorthand]
     """The arm's own rewards and uses, each with its amount."""
+    dynamics: Sequence[tree.Statement]
+    """The arm's own draws, moves, and the `let`s that may read a draw."""
     families: Mapping[str, Family]
 
 
@@ -74,7 +77,8 @@ def draft_action(choice: Choice, position: int, around: Surroundings) -> Draft:
     available = choice.frame.where(allowed)
     if available is None:
         return Draft(allowed, np.array(0.0), [], no_moves(around.states))
-    frame, draws = _draw(action, available)
+    body = (*around.dynamics, *action.body)
+    frame, draws = _draw(body, available)
     reward, uses = np.array(0.0), []
     for statement in (*around.shared, *action.body):
         if not isinstance(statement, tree.Gain | tree.Use):
@@ -90,14 +94,21 @@ def draft_action(choice: Choice, position: int, around: Surroundings) -> Draft:
             else:
                 budget = drawn_member(statement.resource, amount != 0, around.families, frame)
                 uses.append((statement.resource.name.text, amount, budget))
-    return Draft(allowed, reward, uses, action_moves(action.body, around.states, frame, draws))
+    return Draft(allowed, reward, uses, action_moves(body, around.states, frame, draws))
 
 
-def _draw(action: tree.Action, frame: Frame) -> tuple[Frame, Draws]:
-    """The frame with every draw and `let` of the action."""
+def shared_dynamics(arm: tree.Arm) -> list[tree.Statement]:
+    """The statements of `arm` that are worked out afresh in each action, as if they opened it."""
+    from_first_draw = dropwhile(lambda statement: not isinstance(statement, tree.Draw), arm.body)
+    drawn = [statement for statement in from_first_draw if isinstance(statement, tree.Draw | tree.Let)]
+    return [*drawn, *(statement for statement in arm.body if isinstance(statement, tree.Next | tree.Jump))]
+
+
+def _draw(body: Sequence[tree.Statement], frame: Frame) -> tuple[Frame, Draws]:
+    """The frame with every draw and `let` of `body`."""
     findings = frame.world.findings
     draws: Draws = ()
-    for statement in action.body:
+    for statement in body:
         if isinstance(statement, tree.Let):
             frame = frame.let(statement)
         elif isinstance(statement, tree.Draw):
@@ -113,7 +124,8 @@ def _draw(action: tree.Action, frame: Frame) -> tuple[Frame, Draws]:
 def _amount(statement: tree.Gain | tree.Use, position: int, around: Surroundings, frame: Frame) -> FloatArray:
     node = statement.amount
     if statement in around.shared:
-        value = expand(around.shared[statement], frame)
+        may_read_a_draw = any(isinstance(other, tree.Draw) for other in around.dynamics)
+        value = evaluate(node, frame) if may_read_a_draw else expand(around.shared[statement], frame)
         return by_action(value, node, position, around.names, around.states, frame)
     return by_state(evaluate(node, frame), node, around.states, frame)
 

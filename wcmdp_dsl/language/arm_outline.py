@@ -3,23 +3,21 @@
 from collections.abc import Sequence
 
 from wcmdp_dsl.errors import did_you_mean, listing
+from wcmdp_dsl.language.clashes import WHOLE_MATRIX, refuse_clashes
 from wcmdp_dsl.language.findings import fault
 from wcmdp_dsl.language.placement import Placement
 from wcmdp_dsl.language.symbols import Kind, Scope, Symbol
 from wcmdp_grammar import tree
 
-_FIXED: tuple[Kind, ...] = ("step", "state variable")
+_FIXED: tuple[Kind, ...] = ("step", "state variable", "draw")
 """What is settled before the arms move cannot read these."""
+_SURE = "a budget holds surely, so use the most, or the mean, that the action may need"
 
 
 class ArmOutline:
     def __init__(self, rules: Placement) -> None:
-        self.rules, self.names, self.findings, self.goal = (
-            rules,
-            rules.names,
-            rules.names.findings,
-            rules.goal,
-        )
+        self.rules, self.goal = rules, rules.goal
+        self.names, self.findings = rules.names, rules.names.findings
 
     def check(self, arm: tree.Arm, outer: Scope) -> None:
         self.rules.once(
@@ -36,6 +34,7 @@ class ArmOutline:
             return
         for statement in arm.body:
             self._in_arm(statement, arm, scope)
+        refuse_clashes(arm, self.rules)
         self.names.begin(arm)
         if not tree.of_kind(arm.body, tree.Action):
             self.names.refuse(
@@ -57,14 +56,16 @@ class ArmOutline:
         self.names.begin(statement)
         match statement:
             case tree.State(name=name):
-                self.rules.bar(self.names.values(statement.values, scope), "the states", "step", "total")
+                self.rules.bar(
+                    self.names.values(statement.values, scope), "the states", "step", "total", "draw"
+                )
                 self.names.declare(scope, name, Symbol("state variable"))
-                self.rules.read(statement.condition, scope, "the states", "step")
+                self.rules.read(statement.condition, scope, "the states", "step", "draw")
             case tree.Start():
                 self._assignment(statement, arm, scope, "a start", *_FIXED)
             case tree.Terminal():
                 self.rules.once((arm, tree.Terminal), statement, statement, "the terminal value")
-                self.rules.read(statement.value, scope, "a terminal value", "step")
+                self.rules.read(statement.value, scope, "a terminal value", "step", "draw")
                 if self.goal and self.goal.criterion != "total":
                     message = (
                         f"a terminal value needs a last step, and the objective is {self.goal.criterion}"
@@ -82,37 +83,34 @@ class ArmOutline:
                     self.names.refuse(
                         reads["state variable"][0], "the list of actions cannot depend on the state", hint
                     )
-                self.rules.bar(reads, "the list of actions", "step", "total")
-                self.rules.read(statement.condition, inner, "an action")
+                self.rules.bar(reads, "the list of actions", "step", "total", "draw")
+                self.rules.read(statement.condition, inner, "an action", "draw")
                 for part in statement.body:
-                    self._in_action(part, statement, inner)
+                    self._effect(part, statement, inner)
             case _:
-                self._shared(statement, scope)
+                self._effect(statement, arm, scope)
 
-    def _in_action(self, statement: tree.Statement, action: tree.Action, scope: Scope) -> None:
+    def _effect(self, statement: tree.Statement, owner: tree.Arm | tree.Action, scope: Scope) -> None:
+        """A statement of one action, or of an arm for all its actions."""
         self.names.begin(statement)
         match statement:
             case tree.Draw(variable=name):
                 self.rules.bar(self.names.law(statement, scope), "a draw", "total")
                 self.names.declare(scope, name, Symbol("draw"))
             case tree.Next():
-                self._assignment(statement, action, scope, "the next state")
-                self._motion(statement, action, is_continuous=False)
+                self._assignment(statement, owner, scope, "the next state")
+                self._motion(statement, owner, is_continuous=False)
             case tree.Matrix():
                 self.rules.read(statement.rows, scope, "a matrix")
-                self._motion(statement, action, statement.is_rates)
+                self._motion(statement, owner, statement.is_rates)
             case tree.Jump():
                 inner, reads = self.names.loop(statement.loop, scope)
                 self.rules.bar(reads, "a jump", "total")
                 self.rules.read(statement.rate, inner, "a rate")
+                self.rules.read(statement.condition, inner, "a jump")
                 for change in statement.changes:
                     self._assignment(change, statement, inner, "a jump")
-                self._motion(statement, action, is_continuous=True)
-            case _:
-                self._shared(statement, scope)
-
-    def _shared(self, statement: tree.Statement, scope: Scope) -> None:
-        match statement:
+                self._motion(statement, owner, is_continuous=True)
             case tree.Let():
                 reads = self.rules.read(statement.value, scope, "a let")
                 self.names.declare(
@@ -122,7 +120,7 @@ class ArmOutline:
                 self.rules.read(statement.amount, scope, "a cost" if statement.is_cost else "a reward")
             case tree.Use():
                 for node in (statement.amount, statement.resource.member):
-                    self.rules.read(node, scope, "a use", "draw")
+                    self.rules.bar(self.rules.read(node, scope, "a use"), "a use", "draw", why=_SURE)
 
     def _assignment(
         self, assignment: tree.Assignment, owner: tree.Node, scope: Scope, what: str, *barred: Kind
@@ -150,7 +148,7 @@ class ArmOutline:
         else:
             self.rules.read(assignment.value, scope, what, *barred)
 
-    def _motion(self, statement: tree.Statement, action: tree.Action, is_continuous: bool) -> None:
+    def _motion(self, statement: tree.Statement, owner: tree.Node, is_continuous: bool) -> None:
         word = statement.keyword.text
         if is_continuous != self.rules.is_continuous:
             if is_continuous:
@@ -162,9 +160,7 @@ class ArmOutline:
                 message = f"'{word}' belongs to {'continuous' if is_continuous else 'discrete'} time"
                 self.names.refuse(statement, message, *notes)
             return
-        first = self.rules.stated.setdefault((action, "motion"), statement)
+        first = self.rules.stated.setdefault((owner, "motion"), statement)
         if first is not statement and (isinstance(first, tree.Matrix) or isinstance(statement, tree.Matrix)):
             message = f"this action already moves by the '{first.keyword.text}' on line {first.span.line}"
-            self.names.refuse(
-                statement, message, "a matrix gives the whole of an action's moves: keep one of the two"
-            )
+            self.names.refuse(statement, message, WHOLE_MATRIX)

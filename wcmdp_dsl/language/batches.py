@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl import limits
-from wcmdp_dsl.language.actions import Choice, Draft, Surroundings, choices, draft_action
+from wcmdp_dsl.language.actions import Choice, Draft, Surroundings, choices, draft_action, shared_dynamics
 from wcmdp_dsl.language.budgets import Family
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import FollowOn, place
@@ -87,7 +87,8 @@ def _draft_actions(
     # Without all the actions, the rows of the arm's own matrices cannot be told.
     own = [] if findings.faulty.intersection(statements) else arm.body
     shared = {s: frame.shorthand(s.amount) for s in own if isinstance(s, tree.Gain | tree.Use)}
-    around = Surroundings(layout.states, [option.name for option in options], shared, families)
+    names = [option.name for option in options]
+    around = Surroundings(layout.states, names, shared, shared_dynamics(arm), families)
     drafts, size = {}, 0
     for position, option in enumerate(options):
         with findings.attempt(option.statement):

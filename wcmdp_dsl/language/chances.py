@@ -1,6 +1,7 @@
 """Evaluates a law: one more axis, with a value and a probability for each outcome."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,22 @@ import numpy as np
 from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.language.cases import Case
-from wcmdp_dsl.language.expressions import evaluate, numbers, whole
-from wcmdp_dsl.language.findings import fault, place, quoted
+from wcmdp_dsl.language.expressions import branches, evaluate, numbers, whole
+from wcmdp_dsl.language.findings import FollowOn, fault, place, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, as_scalars
 from wcmdp_dsl.language.laws import LAWS, NEGLIGIBLE_TAIL, SIGNATURES, Parameter
-from wcmdp_dsl.language.values import Array, Scalars, check_size, joint_shape, stack, with_rank
+from wcmdp_dsl.language.values import (
+    Array,
+    Scalars,
+    Value,
+    check_size,
+    concatenate,
+    joint_shape,
+    spread,
+    stack,
+    with_rank,
+)
 from wcmdp_dsl.model import FloatArray
 from wcmdp_dsl.model.from_arrays import EXACT_SUM, ROUNDED_SUM
 from wcmdp_grammar import tree
@@ -35,6 +46,10 @@ class Law(NamedTuple):
 def evaluate_law(node: tree.Expression, frame: Frame) -> Law:
     if isinstance(node, tree.Outcomes):
         values, probabilities = _outcomes(node, frame)
+    elif isinstance(node, tree.Conditional):
+        values, probabilities = _chosen(node, frame)
+    elif isinstance(node, tree.Name):
+        values, probabilities = _param(node, frame)
     else:
         assert isinstance(node, tree.Call)
         values, probabilities = (_categorical if node.function.text == "categorical" else _named)(node, frame)
@@ -113,10 +128,41 @@ def _outcomes(node: tree.Outcomes, frame: Frame) -> tuple[Scalars, FloatArray]:
             as_scalars(evaluate(value, possible), value, possible) if possible else Scalars.of(False)
         )
     check_size(math.prod(joint_shape(*chances)) * len(chances))
-    spread = np.stack(np.broadcast_arrays(np.zeros((1,) * frame.rank), *chances)[1:])
+    weights = np.stack(np.broadcast_arrays(np.zeros((1,) * frame.rank), *chances)[1:])
     stacked = stack(values).map(lambda array: _along_new_axis(array, frame))
     assert isinstance(stacked, Scalars)
-    return stacked, _normalised(spread, node, frame)
+    return stacked, _normalised(weights, node, frame)
+
+
+def _chosen(node: tree.Conditional, frame: Frame) -> tuple[Scalars, FloatArray]:
+    """The outcomes of all the results, one after another, each with probability 0 where it is not taken."""
+    values, chances, still_open = [], [], np.array(True)
+    for holds, result, taken in branches(node, frame):
+        law = evaluate_law(result, taken)
+        joint_shape(still_open, holds, law.probabilities)
+        chances.append(np.where(still_open & holds, law.probabilities, 0.0))
+        values.append(law.values)
+        still_open = still_open & ~holds
+    limits.OUTCOMES.check(sum(map(len, chances)), "this law has", place=place(node))
+    joined = concatenate(_alike_but_in_length(values))
+    probabilities = concatenate(_alike_but_in_length([Scalars(chance) for chance in chances]))
+    assert isinstance(joined, Scalars) and isinstance(probabilities, Scalars)
+    return joined, probabilities.numbers
+
+
+def _alike_but_in_length(parts: Sequence[Scalars]) -> list[Value]:
+    rest = np.broadcast_shapes(*{part.shape[1:] for part in parts})
+    check_size(math.prod(rest) * sum(part.shape[0] for part in parts))
+    return [spread(part, (part.shape[0], *rest)) for part in parts]
+
+
+def _param(node: tree.Name, frame: Frame) -> tuple[Scalars, FloatArray]:
+    if (keyed := frame.keyed(node)) is None:
+        raise FollowOn
+    limits.OUTCOMES.check(keyed.keys.shape[0], "this law has", place=place(node))
+    inner, positions = frame.widen(keyed.keys.shape[0])
+    chances = not_negative(as_numbers(keyed.entries.at(positions), node, inner), node, inner, "probability")
+    return keyed.keys.take(positions), _normalised(chances, node, frame)
 
 
 def _perhaps_swapped(error: Error, value: tree.Node, probability: tree.Node, frame: Frame) -> Error:

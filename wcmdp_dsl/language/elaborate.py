@@ -17,8 +17,9 @@ from wcmdp_dsl.language.budgets import make_budgets
 from wcmdp_dsl.language.classes import Classes, make_classes
 from wcmdp_dsl.language.data import from_python, load_table
 from wcmdp_dsl.language.expressions import evaluate
-from wcmdp_dsl.language.findings import Findings, fault
+from wcmdp_dsl.language.findings import Findings, fault, quoted
 from wcmdp_dsl.language.frame import Frame
+from wcmdp_dsl.language.keyed import keyed_from_python, keyed_from_text
 from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.settings import make_choice, make_objective
@@ -71,11 +72,29 @@ def _constants(
                     name, world.directories[statement.span.source] / str(statement.path.value)
                 )
                 world.constants[name] = load_table(statement, path, outline.names.columns[name], world)
-            elif name in overrides.values:
-                world.constants[name] = from_python(overrides.values[name], name, world)
             else:
-                value = evaluate(overrides.expressions.get(name, statement.value), Frame(world))
-                world.constants[name] = value.map(lambda array: array.reshape(()))
+                _param(statement, overrides, world)
+
+
+def _param(statement: tree.Param, overrides: Overrides, world: World) -> None:
+    name = statement.name.text
+    node, given = overrides.expressions.get(name, statement.value), overrides.values.get(name)
+    has_keys = isinstance(given, Mapping) if name in overrides.values else isinstance(node, tree.Outcomes)
+    if has_keys != isinstance(statement.value, tree.Outcomes):
+        if has_keys:
+            raise fault(node, f"the param '{name}' has no keys, so its new value can have none")
+        hint = (
+            f"give it whole, as in {quoted(statement.value, '{key: value, …}')}; in Python, as a dictionary"
+        )
+        raise fault(node, f"the param '{name}' has keys, so its new value needs them too", hint)
+    if isinstance(given, Mapping):
+        world.keyed[name] = keyed_from_python(given, name, world)
+    elif name in overrides.values:
+        world.constants[name] = from_python(given, name, world)
+    elif isinstance(node, tree.Outcomes):
+        world.keyed[name] = keyed_from_text(node, world)
+    else:
+        world.constants[name] = evaluate(node, Frame(world)).map(lambda array: array.reshape(()))
 
 
 def _objective(goal: tree.Goal | None, world: World) -> Objective:

@@ -1,6 +1,6 @@
 """Evaluates an expression in all the cases of a frame at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +20,7 @@ from wcmdp_dsl.language.kinds import (
     as_whole,
     finite,
 )
-from wcmdp_dsl.language.lookups import cell, entry
+from wcmdp_dsl.language.lookups import cell, entry, entry_with_key
 from wcmdp_dsl.language.operators import Operand, apply
 from wcmdp_dsl.language.values import (
     Lists,
@@ -65,7 +65,9 @@ def truth(node: tree.Expression, frame: Frame) -> BoolArray:
 
 
 def loop_values(node: tree.Expression, frame: Frame) -> Lists:
-    """The list after `in`."""
+    """The list after `in`. A param with keys gives its keys."""
+    if keyed := frame.keyed(node):
+        return Lists.of(keyed.keys)
     value = evaluate(node, frame)
     is_number = isinstance(value, Scalars) and value.codes is None
     hint = f"for the whole numbers up to it, write 0..{quoted(node)} or 1..{quoted(node)}"
@@ -101,6 +103,12 @@ def _constant(node: tree.Constant, frame: Frame) -> Value:
 def _name(node: tree.Name, frame: Frame) -> Value:
     if node in frame.world.labels:
         return frame.vocabulary.label(node.text)
+    if frame.keyed(node):
+        notes = [
+            f"write {node.text}[key]",
+            f"for a list of them all, write [{node.text}[k] for k in {node.text}]",
+        ]
+        raise fault(node, f"'{node.text}' has a value for each key, and no key is given", *notes)
     found = frame.look_up(node.text)
     return expand(found, frame) if isinstance(found, Shorthand) else found
 
@@ -152,6 +160,12 @@ def _call(node: tree.Call, frame: Frame) -> Value:
     return FUNCTIONS[node.function.text].body(arguments, node, frame)
 
 
+def _index(node: tree.Index, frame: Frame) -> Value:
+    if keyed := frame.keyed(node.target):
+        return entry_with_key(keyed, evaluate(node.index, frame), node, frame)
+    return entry(evaluate(node.target, frame), evaluate(node.index, frame), node, frame)
+
+
 def _unary(node: tree.Unary, frame: Frame) -> Value:
     return Scalars.of(
         ~truth(node.operand, frame) if node.operator == "not" else 0.0 - numbers(node.operand, frame)
@@ -188,18 +202,22 @@ def _logic(node: tree.Operation, frame: Frame) -> Value:
     return Scalars.of(still_open == goes_on)
 
 
-def _conditional(node: tree.Conditional, frame: Frame) -> Value:
-    branches: list[tuple[BoolArray, Value]] = []
+def branches(node: tree.Conditional, frame: Frame) -> Iterator[tuple[BoolArray, tree.Expression, Frame]]:
+    """Each result that is ever taken: where its own condition holds, itself, and the cases that take it."""
     rest: Frame | None = frame
     for condition, result in zip((*node.conditions, None), node.results, strict=True):
         if rest is None:
             break
         holds = np.array(True) if condition is None else truth(condition, rest)
         if taken := rest.where(holds):
-            branches.append((holds, evaluate(result, taken)))
+            yield holds, result, taken
         rest = rest.where(np.asarray(~holds))
-    value = branches[-1][1]
-    for holds, chosen in reversed(branches[:-1]):
+
+
+def _conditional(node: tree.Conditional, frame: Frame) -> Value:
+    results = [(holds, evaluate(result, taken)) for holds, result, taken in branches(node, frame)]
+    value = results[-1][1]
+    for holds, chosen in reversed(results[:-1]):
         value = choose(holds, chosen, value)
     return value
 
@@ -212,9 +230,7 @@ _RULES: dict[type, Callable[[Any, Frame], Value]] = {
     tree.Comprehension: _comprehension,
     tree.Interval: _interval,
     tree.Call: _call,
-    tree.Index: lambda node, frame: entry(
-        evaluate(node.target, frame), evaluate(node.index, frame), node, frame
-    ),
+    tree.Index: _index,
     tree.Field: lambda node, frame: cell(evaluate(node.target, frame), node, frame),
     tree.Unary: _unary,
     tree.Operation: _operation,

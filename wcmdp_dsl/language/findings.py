@@ -7,6 +7,8 @@ from wcmdp_dsl.errors import Error, Place, Problem
 from wcmdp_grammar import Span, tree
 
 _MOST_ERRORS = 50
+_GIST = 20
+"""Warnings at one place that agree in this many characters differ only in their case, and count as one."""
 
 
 class FollowOn(Exception):
@@ -27,6 +29,11 @@ def quoted(node: tree.Node, instead: str = "…") -> str:
     """The node's text on one line, if it is short enough to repeat in a message."""
     text = " ".join(node.span.text.split())
     return text if len(text) <= 40 and "#" not in text else instead
+
+
+def column_as_written(name: str) -> str:
+    """What follows the dot, to read the column `name`."""
+    return name if name.isidentifier() else f'"{name}"'
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -50,7 +57,8 @@ class Findings:
     def add(self, *problems: Problem) -> None:
         for problem in problems:
             is_error = problem.severity == "error"
-            key = (problem.place, None if is_error and problem.place else problem.message[:20], is_error)
+            gist = None if is_error and problem.place else problem.message[:_GIST]
+            key = (problem.place, gist, is_error)
             self._error_count += is_error and key not in self._problems
             self._problems.setdefault(key, problem)
 

@@ -24,7 +24,7 @@ from wcmdp_dsl.language.values import (
     joint_shape,
 )
 from wcmdp_dsl.language.vocabulary import Vocabulary
-from wcmdp_dsl.language.world import Shorthand, World
+from wcmdp_dsl.language.world import Keyed, Shorthand, World
 from wcmdp_dsl.model import BoolArray, IntArray, StrArray
 from wcmdp_grammar import tree
 
@@ -66,6 +66,12 @@ class Frame:
         if found is None:
             raise FollowOn
         return found
+
+    def keyed(self, node: tree.Expression) -> Keyed | None:
+        """The param with keys that `node` names, if any."""
+        if not isinstance(node, tree.Name) or node.text in self.names or node in self.world.labels:
+            return None
+        return self.world.keyed.get(node.text)
 
     def bind(self, name: str, value: Value | Shorthand | None, shown: bool = False) -> Frame:
         return replace(self, names={**self.names, name: value}, shown=self.shown + (name,) * shown)

@@ -69,7 +69,9 @@ class Declarations:
             ]
         if other.span.start > name.span.start or other.span.source is not name.span.source:
             return [f"it is declared on line {line}; a name must be declared before it is used"]
-        home = {"state variable": "arm", "draw": "action", "let": "arm or action"}.get(kind, "statement")
+        home = {"state variable": "arm", "draw": "arm or action", "let": "arm or action"}.get(
+            kind, "statement"
+        )
         return [f"the {kind} on line {line} is known only in its own {home}"]
 
     @cached_property

@@ -4,7 +4,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, did_you_mean
 from wcmdp_dsl.language.cases import Case
-from wcmdp_dsl.language.findings import fault, quoted
+from wcmdp_dsl.language.findings import column_as_written, fault, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value
 from wcmdp_dsl.language.vocabulary import WHOLE
@@ -42,7 +42,7 @@ def as_numbers(value: Value, node: tree.Node, frame: Frame) -> FloatArray:
     """True counts as 1, and false as 0."""
     if isinstance(value, Rows):
         column = frame.vocabulary.tables[value.table][0].columns[-1]
-        hint = f"name one of its columns, as in {quoted(node)}.{column}"
+        hint = f"name one of its columns, as in {quoted(node)}.{column_as_written(column)}"
         raise wrong_kind(value, node, frame.first(), "a number", hint)
     scalars = as_scalars(value, node, frame, "a number")
     if scalars.codes is not None and (case := frame.find(np.isnan(scalars.numbers))):

@@ -1,32 +1,28 @@
-"""An entry of a list, a row of a table by its key, and a cell of a row."""
+"""An entry of a list, a param's value or a table's row by its key, and a cell of a row."""
+
+import re
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error, did_you_mean
+from wcmdp_dsl.errors import Error, did_you_mean, listing
 from wcmdp_dsl.language.data import located
-from wcmdp_dsl.language.findings import counted, quoted
+from wcmdp_dsl.language.findings import column_as_written, counted, quoted
 from wcmdp_dsl.language.frame import Frame
-from wcmdp_dsl.language.kinds import (
-    as_whole,
-    describe,
-    faulty_cell,
-    wrong_kind,
-)
-from wcmdp_dsl.language.values import (
-    Lists,
-    Rows,
-    Scalars,
-    Value,
-    joint_shape,
-)
+from wcmdp_dsl.language.kinds import as_scalars, as_whole, describe, faulty_cell, nearest_label, wrong_kind
+from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value, joint_shape
+from wcmdp_dsl.language.world import Keyed
+from wcmdp_dsl.model import IntArray
 from wcmdp_dsl.tables import match_labels
 from wcmdp_grammar import tree
+
+_BY_PLACE = "a number picks a table's row by its place, from 0, and only text or a cell picks it by its key"
 
 
 def entry(target: Value, index: Value, node: tree.Index, frame: Frame) -> Value:
     name = quoted(node.target, "the list")
     if not isinstance(target, Lists):
-        hint = f"to read a column, write {name}.{quoted(node.index).strip(chr(34))}"
+        column = quoted(node.index).strip('"')
+        hint = f"to read a column, write {name}.{column_as_written(column)}"
         found = describe(target, frame.first())
         message = f"{quoted(node.target, 'this')} is {found}, not a list, so it has no entries"
         raise frame.first().error(node, message, *[hint] * isinstance(target, Rows))
@@ -37,7 +33,7 @@ def entry(target: Value, index: Value, node: tree.Index, frame: Frame) -> Value:
         and index.codes is not None
         and (case := frame.find(np.isnan(index.numbers)))
     ):
-        hint = "lists count from 0; to choose by label, write if … == … then … else …"
+        hint = "lists count from 0; to look a value up by label, write param NAME = {label: value, …}"
         raise faulty_cell(index, node.index, case) or wrong_kind(index, node.index, case, "a number", hint)
     positions = as_whole(index, node.index, frame, "an index")
     joint_shape(positions, target)
@@ -47,10 +43,41 @@ def entry(target: Value, index: Value, node: tree.Index, frame: Frame) -> Value:
         if position < 0:
             hint = f"indices start at 0; the last entry is {name}[len({name}) - 1]"
         elif position == length and not isinstance(node.index, tree.Constant):
-            hint += f"; to count from 1, write {name}[{quoted(node.index)} - 1]"
+            hint += f"; to count from 1, write {name}[{_one_less(node.index)}]"
         message = f"{name} has {counted(length, 'entry', 'entries')}, so {position} is no index of it"
-        raise case.error(node, message, *[hint] * int(length > 0))
-    return target.at(positions)
+        raise case.error(
+            node, message, *[_BY_PLACE] * isinstance(target.pool, Rows), *[hint] * int(length > 0)
+        )
+    entries = target.at(positions)
+    if isinstance(entries, Rows):
+        _warn_if_meant_as_keys(entries, positions, node, frame)
+    return entries
+
+
+def _one_less(node: tree.Expression) -> str:
+    return re.sub(r" ?\+ ?1 - 1$", "", f"{quoted(node)} - 1")
+
+
+def _warn_if_meant_as_keys(rows: Rows, positions: IntArray, node: tree.Index, frame: Frame) -> None:
+    """As in `weeks[t + 1]` where the keys are 1, 2, …: every number is a key, but of another row."""
+    table, column = frame.vocabulary.tables[rows.table]
+    if not table.is_numeric(column):
+        return
+    keys = table.numbers(column)
+    case = frame.find(np.asarray(keys[rows.indices] != positions))
+    if case and not frame.find(~np.isin(positions, keys)):
+        message = f"this is the row whose {column} is {case.show(rows)}, not {case.of(positions)}"
+        frame.world.findings.add(case.warning(node, message, _BY_PLACE))
+
+
+def entry_with_key(keyed: Keyed, index: Value, node: tree.Index, frame: Frame) -> Value:
+    keys = as_scalars(index, node.index, frame)
+    positions = frame.vocabulary.find(keys, keyed.keys)
+    if case := frame.find(positions < 0):
+        message = f"{quoted(node.target)} has no key '{case.show(keys)}'"
+        known = f"its keys are {listing(frame.vocabulary.plain(keyed.keys))}"
+        raise case.error(node.index, message, known, *nearest_label(keys, keyed.keys, case))
+    return keyed.entries.at(positions)
 
 
 def _row_with_key(name: str, keys: Scalars, node: tree.Expression, frame: Frame) -> Rows:
@@ -71,7 +98,12 @@ def cell(rows: Value, node: tree.Field, frame: Frame) -> Value:
     try:
         column = table.require(node.column.text)
     except Error as error:
-        raise located(error, node.column) from None
+        wanted = node.column.text.casefold()
+        signed = [name for name in table.columns if not name.replace(" ", "_").isidentifier()]
+        meant = [name for name in signed if name[:3].casefold() == wanted[:3] or did_you_mean(wanted, [name])]
+        hints = [f"write {quoted(node.target)}.{column_as_written(name)}" for name in meant[:1]]
+        problems = [problem._replace(notes=(*problem.notes, *hints)) for problem in error.problems]
+        raise located(Error.of(problems), node.column) from None
     cells = frame.vocabulary.cells(rows, column)
     if np.isnan(cells.numbers).any():
         case = frame.find(np.asarray(table.text(column)[rows.indices] == ""))

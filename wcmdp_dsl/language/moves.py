@@ -9,7 +9,7 @@ import numpy as np
 from wcmdp_dsl import limits
 from wcmdp_dsl.language.assignments import assign, targets_of
 from wcmdp_dsl.language.chances import not_negative
-from wcmdp_dsl.language.expressions import each, numbers
+from wcmdp_dsl.language.expressions import each, numbers, truth
 from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.grids import matrix_entries
 from wcmdp_dsl.language.states import States
@@ -83,10 +83,20 @@ def _jump(jump: tree.Jump, states: States, frame: Frame, draws: Draws) -> Moves:
         if (cases := each(jump.loop, frame)) is None:
             return no_moves(states)
         frame, present = cases
+    if jump.condition:
+        holds = truth(jump.condition, frame)
+        if (met := frame.where(holds)) is None:
+            return no_moves(states)
+        joint_shape(present, holds)
+        frame, present = met, present & holds
     rates = np.where(present, not_negative(numbers(jump.rate, frame), jump.rate, frame, "rate"), 0.0)
     if (possible := frame.where(rates > 0)) is None:
         return no_moves(states)
-    changes = {change.variable.text: assign(change, states, possible)[0] for change in jump.changes}
+    changes = {}
+    for change in jump.changes:
+        changes[change.variable.text], law = assign(change, states, possible)
+        if law:
+            possible, draws = law.frame, with_draw(draws, law.probabilities)
     targets = targets_of(changes, jump.changes, states, possible)
     joint_shape(targets, rates)
     return _flatten(targets, np.where(targets == states.indices, 0.0, rates), draws, states, possible)

@@ -57,8 +57,10 @@ class Outline:
         match statement:
             case tree.Param(name=name):
                 for value in (statement.value, self._definitions.get(name.text)):
-                    self.rules.read(value, scope, "a param", "step")
-                self.names.declare(scope, name, Symbol("param"))
+                    for part in value.probabilities if isinstance(value, tree.Outcomes) else [value]:
+                        self.rules.read(part, scope, "a param", "step")
+                has_keys = isinstance(statement.value, tree.Outcomes)
+                self.names.declare(scope, name, Symbol("param", has_keys=has_keys))
             case tree.Table(name=name):
                 self.names.declare(scope, name, Symbol("table"))
             case tree.Arm():

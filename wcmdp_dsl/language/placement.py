@@ -5,7 +5,7 @@ from wcmdp_dsl.language.symbols import Kind, Reads, Scope
 from wcmdp_grammar import tree
 
 _WHY = {
-    "draw": "a budget holds surely, so use the most, or the mean, that the action may need",
+    "draw": "a draw happens after the action is chosen",
     "state variable": "the variables start independently; to tie them, make classes with arm NAME for X in …",
     "step": "t is known in actions and in the limits of budgets",
     "total": "N, the number of arms, is known only in budgets; elsewhere, use a param for the count",
@@ -25,7 +25,8 @@ class Placement:
     def read(self, node: tree.Expression | None, scope: Scope, what: str, *barred: Kind) -> Reads:
         return self.bar(self.names.expression(node, scope) if node else {}, what, *barred, "total")
 
-    def bar(self, reads: Reads, what: str, *barred: Kind) -> Reads:
+    def bar(self, reads: Reads, what: str, *barred: Kind, why: str = "") -> Reads:
+        """`why` replaces the usual reason."""
         if "step" in reads and "step" not in barred and self.goal and self.goal.criterion == "average":
             hint = "use a total or a discounted objective, or keep the time in a state variable"
             self.names.refuse(reads["step"][0], "t has no meaning under an average objective", hint)
@@ -34,5 +35,5 @@ class Placement:
             node, name = reads[kind]
             subject = name if kind in ("step", "total") else f"the {kind} '{name}'"
             notes = [f"'{node.text}' reads it"] * (node.text != name)
-            self.names.refuse(node, f"{what} cannot depend on {subject}", *notes, _WHY[kind])
+            self.names.refuse(node, f"{what} cannot depend on {subject}", *notes, why or _WHY[kind])
         return reads

@@ -28,18 +28,18 @@ def for_miswritten_values(node: tree.Expression, scope: Scope) -> tuple[str, str
 
 
 def for_unquoted_labels(node: tree.Expression, scope: Scope) -> tuple[str, str] | None:
-    """The cause and the repair, if `node` lists nothing but undeclared names between braces."""
-    items = node.items if isinstance(node, tree.Listed) and node.braces else ()
+    """The cause and the repair, if `node` lists nothing but undeclared names."""
+    items = node.items if isinstance(node, tree.Listed) else ()
     if len(items) < 2 or not all(isinstance(item, tree.Name) and item.text not in scope for item in items):
         return None
     texts = [f'"{item.span.text}"' for item in items]
+    if isinstance(node, tree.Listed) and not node.braces:
+        return "none of these names is declared", f"for labels, write [{listing(texts)}]"
     return "these labels need quotes here", f"write [{listing(texts)}]"
 
 
-def for_missing_law(assignment: tree.Assignment) -> str:
-    node = assignment.value
-    if isinstance(node, tree.Conditional):
-        return "choose inside the law, as in poisson(if … then 2 else 1), or {1: if … then 0.2 else 0.5, …}"
+def for_missing_law(node: tree.Expression, assignment: tree.Assignment) -> str:
+    """`node` follows the `~` of `assignment`, or is a result of the `if` there."""
     if isinstance(node, tree.Numbers | tree.Listed | tree.Comprehension):
         return "write {value: probability, …}; or, for the chances of 0, 1, 2, …, categorical([…])"
     if isinstance(node, tree.Interval):
@@ -48,7 +48,9 @@ def for_missing_law(assignment: tree.Assignment) -> str:
         return f"draw the value first, with draw x ~ {quoted(law)}, and then compute with x"
     if isinstance(node, tree.Name) and node.text in SIGNATURES:
         return f"write {node.text}({', '.join(SIGNATURES[node.text])})"
-    keyword = "let" if isinstance(assignment, tree.Draw) else assignment.keyword.text
+    if node is not assignment.value:
+        return f"for a sure value, write {{{quoted(node)}: 1}}"
+    keyword = {tree.Draw: "let", tree.Assignment: "jump"}.get(type(assignment), assignment.keyword.text)
     return f"for a sure value, write {keyword} {assignment.variable.text} = {quoted(node)}"
 
 
@@ -56,9 +58,10 @@ def for_misplaced_law(node: tree.Expression, statement: tree.Statement) -> str:
     if isinstance(statement, tree.Assignment) and statement.value is node:
         return f"write ~ in place of =: {statement.keyword.text} {statement.variable.text} ~ {quoted(node)}"
     if isinstance(statement, tree.Let) and statement.value is node:
-        return f"in an action, write draw {statement.name.text} ~ {quoted(node)}"
+        keyed = "; for a value for each label, make it a param" * isinstance(node, tree.Outcomes)
+        return f"for a random value, write draw {statement.name.text} ~ {quoted(node)}{keyed}"
+    if isinstance(node, tree.Outcomes) and isinstance(statement, tree.Param):
+        return "keys can only open a param, as in param loss = {near: 0.1, far: 0.4}"
     if isinstance(node, tree.Outcomes) and not isinstance(statement, tree.Assignment):
-        return (
-            "for a value that depends on the state, write if … then … else …, or a list in the states' order"
-        )
-    return f"draw it first, with draw x ~ {quoted(node)} in an action, and then compute with x"
+        return "for a value for each label, declare param NAME = {label: value, …}, and read NAME[label]"
+    return f"draw it first, with draw x ~ {quoted(node)}, and then compute with x"

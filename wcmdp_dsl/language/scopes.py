@@ -72,13 +72,23 @@ class Resolver:
 
     def law(self, assignment: tree.Assignment, scope: Scope) -> Reads:
         """Check what follows `~`."""
-        node = assignment.value
+        return self._law(assignment.value, assignment, scope, 1)
+
+    def _law(self, node: tree.Expression, assignment: tree.Assignment, scope: Scope, depth: int) -> Reads:
+        self._descend(node, depth)
+        if isinstance(node, tree.Conditional):
+            reads = self._all(node.conditions, scope, depth)
+            for result in node.results:
+                reads = self._law(result, assignment, scope, depth + 1) | reads
+            return reads
+        if isinstance(node, tree.Name) and node.text in scope and scope[node.text].has_keys:
+            return self.expression(node, scope, depth)
         if isinstance(node, tree.Outcomes):
-            return self._all([*node.values, *node.probabilities], scope, 1)
+            return self._all([*node.values, *node.probabilities], scope, depth)
         if isinstance(node, tree.Call) and node.function.text not in FUNCTIONS:
             self._call(node, SIGNATURES, "law", scope)
-            return self._all(node.arguments, scope, 1)
-        self.refuse(node, "a law is needed after '~'", repairs.for_missing_law(assignment))
+            return self._all(node.arguments, scope, depth)
+        self.refuse(node, "a law is needed after '~'", repairs.for_missing_law(node, assignment))
         return {}
 
     def expression(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:

@@ -88,7 +88,10 @@ def _idle_actions(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[Proble
 
 
 def _unreachable_states(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[Problem]:
-    """A state is suspect only if no class of the arm can reach it."""
+    """Suspect only if some variable has a value that no class of the arm can reach.
+
+    Variables that move together leave many combinations out, and that is no slip.
+    """
     reached = [_reached(batch) for batch in batches]
     if all(own.all() for own in reached):
         return
@@ -101,7 +104,8 @@ def _unreachable_states(arm: tree.Arm, batches: Sequence[ArmBatch]) -> Iterator[
         for k in np.flatnonzero(~own).tolist()
         if batch.states[k] not in found
     }
-    if missed:
+    seen = {pair for state in found for pair in enumerate(state)}
+    if any(pair not in seen for state in missed for pair in enumerate(state)):
         examples = [batch.describe_state(k) for batch, k in list(missed.values())[:3]]
         notes = ["; ".join(examples) + f"; and {len(missed) - 3:,} more" * (len(missed) > 3)]
         if not any(isinstance(statement, tree.Start) for statement in arm.body):

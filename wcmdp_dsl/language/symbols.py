@@ -24,6 +24,8 @@ class Symbol:
     """How deeply a `let` nests."""
     table: str | None = None
     """The table whose rows a loop variable takes."""
+    has_keys: bool = False
+    """Whether a param is written `{key: value, …}`."""
     used: bool = False
 
 

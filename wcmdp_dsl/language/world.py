@@ -2,16 +2,23 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from wcmdp_dsl.language.findings import Findings
-from wcmdp_dsl.language.values import (
-    Value,
-)
+from wcmdp_dsl.language.values import Lists, Scalars, Value
 from wcmdp_dsl.language.vocabulary import Vocabulary
 from wcmdp_dsl.model import BoolArray
 from wcmdp_grammar import Source, tree
+
+
+class Keyed(NamedTuple):
+    """A param that is written `{key: value, …}`."""
+
+    keys: Scalars
+    """(entry,)"""
+    entries: Lists
 
 
 @dataclass
@@ -26,6 +33,8 @@ class World:
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     constants: dict[str, Value] = field(default_factory=dict)
     """The params and tables that have a value, then `t` and `N`."""
+    keyed: dict[str, Keyed] = field(default_factory=dict)
+    """The params with keys, which are not among the constants."""
     files: dict[tuple[str, Path], Value] = field(default_factory=dict)
     """What `matrix` and `array` have read."""
 
