@@ -61,16 +61,22 @@ class WindowSolver:
         openings: Sequence[FloatArray] | None,
         settings: Settings,
     ) -> None:
-        """By batch: `terminals` (class, state), and any `openings` (class, action, state) as first
-        rewards.""" self._system, self._steps, self._settings = system, steps, settings self._batches =
-        [Tables.of(arms, system.units) for arms in system.batches] self._terminals = [as_table(terminal[None],
-        np.float64) for terminal in terminals] self._openings = ( None if openings is None else [
-        reward_table( opening[None], arms.allowed[min(steps.start, len(arms.allowed) - 1)][None],
-        *opening.shape[1:], ) for arms, opening in zip(system.batches, openings, strict=True) ] )
-        self._weights = np.maximum(discount ** np.arange(len(steps) + 1.0), _LEAST_WEIGHT) largest = max(
-        max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ())) )
-        self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest self._master =
-        Master()
+        """By batch: `terminals` (class, state), and any first rewards, `openings` (class, action, state)."""
+        self._system, self._steps, self._settings = system, steps, settings
+        self._batches = [Tables.of(arms, system.units) for arms in system.batches]
+        self._terminals = [as_table(terminal[None], np.float64) for terminal in terminals]
+        self._openings = [
+            reward_table(
+                opening[None], arms.allowed[min(steps.start, len(arms.allowed) - 1)][None], *opening.shape[1:]
+            )
+            for arms, opening in zip(system.batches, openings or (), strict=False)
+        ]
+        self._weights = np.maximum(discount ** np.arange(len(steps) + 1.0), _LEAST_WEIGHT)
+        largest = max(
+            max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ()))
+        )
+        self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest
+        self._master = Master()
 
     def solve(
         self,
@@ -89,7 +95,7 @@ class WindowSolver:
         pricers = []
         for batch, start in enumerate(starts):
             arms = self._batches[batch].from_step(steps.start)
-            opening = arms.rewards if skip or self._openings is None else self._openings[batch]
+            opening = arms.rewards if skip or not self._openings else self._openings[batch]
             span = Span(self._weights[: len(steps) + 1], opening, self._terminals[batch])
             pricers.append(WindowPricer(arms, start, span, threads))
         system = self._system
