@@ -11,7 +11,6 @@ import sys
 import tempfile
 import tracemalloc
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 from time import perf_counter
@@ -21,10 +20,11 @@ import numpy as np
 
 import wcmdp_dsl as wc
 from benchmarks.crowds import random_arms, write_columns, write_outreach
+from benchmarks.warm_highs import WarmHighs
 from wcmdp_dsl.compiler import make_recipe
 from wcmdp_dsl.compiler.populations import warm_starts
+from wcmdp_dsl.formulations.bellman import relative_values
 from wcmdp_dsl.formulations.relaxation import Relaxation
-from wcmdp_dsl.formulations.solving import HIGHS
 from wcmdp_dsl.model import Menu, Population
 from wcmdp_dsl.runtime.command import main as act_on_files
 from wcmdp_dsl.runtime.policies.lp_update import LpUpdate
@@ -76,8 +76,8 @@ def pulp() -> None:
 def highs() -> None:
     relaxation = Relaxation(random_arms(10_000), _SOLVER)
     model, recipe = relaxation.model, make_recipe(relaxation, _POLICY)
-    peer = LpUpdate(model, replace(recipe, solver=HIGHS, tables={"typical": warm_starts(relaxation)}))
-    race(LpUpdate(model, recipe), peer, "warm HiGHS", 50, 4, 100)
+    peer = WarmHighs(model, recipe, Population.from_counts(warm_starts(relaxation)[0]))
+    race(LpUpdate(model, recipe), peer, "warm HiGHS", 50, 8, 100)
 
 
 def million() -> None:
@@ -147,8 +147,6 @@ def _measure_stages(patients: int) -> dict[str, tuple[float, float]]:
 
 
 def _stages(source: Path) -> Iterator[tuple[str, Callable[[], object]]]:
-    from wcmdp_dsl.formulations.bellman import relative_values
-
     folder, model, random = source.parent, wc.load(source), np.random.default_rng(0)
     yield "table and model", lambda: wc.load(source)
     yield "bound", lambda: Relaxation(model).plan
@@ -170,7 +168,7 @@ def _stages(source: Path) -> Iterator[tuple[str, Callable[[], object]]]:
 
 
 def _csv_seconds(path: Path) -> float:
-    """With the garbage collector off, which more than halves it."""
+    """With the garbage collector off, which would only slow it."""
     gc.disable()
     with path.open(newline="") as file:
         taken = seconds(list, csv.reader(file))
