@@ -126,7 +126,7 @@ def outreach() -> None:
 
 def stages() -> None:
     """Memory is the peak of what Python and NumPy allocate during the stage, in a run that is not timed."""
-    small, large = (_measure_stages(patients) for patients in (100_000, 1_000_000))
+    small, large = _measure_stages(100_000, 3), _measure_stages(1_000_000, 1)
     print(f"{'outreach':22}{'100,000':>18}{'1,000,000':>20}{'ratios (target: at most 12)':>30}")
     for name, (time, memory) in small.items():
         more_time, more_memory = large[name]
@@ -134,7 +134,7 @@ def stages() -> None:
         print(f"{name:22}{figures}{more_time / time:14.1f}{more_memory / memory:8.1f}")
 
 
-def _measure_stages(patients: int) -> dict[str, tuple[float, float]]:
+def _measure_stages(patients: int, rounds: int) -> dict[str, tuple[float, float]]:
     figures = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, work in _stages(write_outreach(Path(folder), patients, _REGIONS)):
@@ -142,7 +142,7 @@ def _measure_stages(patients: int) -> dict[str, tuple[float, float]]:
             work()
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            figures[name] = median(seconds(work) for _ in range(3)), peak / 1e6
+            figures[name] = median(seconds(work) for _ in range(rounds)), peak / 1e6
     return figures
 
 
@@ -164,7 +164,7 @@ def _stages(source: Path) -> Iterator[tuple[str, Callable[[], object]]]:
     arguments = [str(folder / "this_week.csv"), "-o", str(folder / "actions.csv")]
     yield "act, file to file", lambda: act_on_files(folder / "controller", arguments)
     controller = wc.Controller(model, recipe)
-    yield "3 simulated steps", lambda: wc.simulate(controller, steps=3, warmup=0, runs=1, jobs=1)
+    yield "2 simulated steps", lambda: wc.simulate(controller, steps=2, warmup=0, runs=1, jobs=1)
 
 
 def _csv_seconds(path: Path) -> float:

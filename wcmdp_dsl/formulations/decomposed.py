@@ -99,6 +99,7 @@ class DecomposedPlanner:
 
     def reset(self) -> None:
         self._prices, self._skip = self._first_prices, 0
+        self._solver.forget()
 
     def _solve(
         self, population: Population, skip: int, wanted: int | None, advance: progress.Advance | None = None

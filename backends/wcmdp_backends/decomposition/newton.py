@@ -48,21 +48,30 @@ class Goal(NamedTuple):
     """A dual value below this proves that no plan keeps the budgets."""
 
 
+class Memory:
+    """The curvature at the first width. It changes little from one decision to the next."""
+
+    curvature: Curvature | None = None
+
+
 def estimate_prices(
-    market: Market, ranges: Ranges, guess: Estimate, goal: Goal, clock: Clock
+    market: Market, ranges: Ranges, guess: Estimate, goal: Goal, clock: Clock, memory: Memory | None = None
 ) -> Estimate | None:
     """Improve on `guess`. Returns None if no plan keeps the budgets."""
     quote = market.quote(ranges.clip(guess.prices), guess.width)
     pressure = ranges.pressure(quote.prices, quote.use)
     radius = _FIRST_RADIUS * quote.width * ranges.weights
-    kept: _Curvature | None = None
+    memory = memory or Memory()
+    kept = memory.curvature
     idle_steps, aim = 0, quote.width / 2
     for _ in range(_MOST_STEPS):
         clock.tick()
         if quote.value < goal.least_value:
             return None
-        curvature = kept if kept and kept.serves(quote) else _Curvature(market.kinks(quote), quote)
+        curvature = kept if kept and kept.serves(quote) else Curvature(market.kinks(quote), quote)
         is_fresh, free = curvature is not kept, (pressure != 0) | (quote.prices != 0)
+        if quote.width == guess.width:
+            memory.curvature = curvature
         equations = _Equations(curvature, pressure, radius, free, ranges.weights)
         change = equations.solve(pressure)
         error = equations.typical(change / quote.width)
@@ -89,11 +98,11 @@ def estimate_prices(
     return Estimate(quote.prices, quote.width)
 
 
-class _Curvature:
+class Curvature:
     """What the kinks of one quote say about the dual value."""
 
     def __init__(self, kinks: Kinks, quote: Quote) -> None:
-        self.kinks, self._quote = kinks, quote
+        self.kinks, self._ties, self._width = kinks, quote.ties, quote.width
         (starts, rows, values), size = kinks.effects, quote.prices.size
         lengths = starts[1:] - starts[:-1]
         weighted = kinks.weights.repeat(lengths) * values
@@ -109,12 +118,12 @@ class _Curvature:
 
     def loss(self, quote: Quote) -> float:
         """About what mixing loses at the width of `quote`."""
-        return self._loss * (quote.width / self._quote.width) ** 2
+        return self._loss * (quote.width / self._width) ** 2
 
     def serves(self, quote: Quote) -> bool:
         """Whether it still holds: ties have thinned out with the width, as among arms that differ."""
-        expected = self._quote.ties * quote.width / self._quote.width
-        return abs(quote.ties - expected) < _MOST_DRIFT * expected
+        expected = self._ties * quote.width / self._width
+        return self.pull.shape == quote.prices.shape and abs(quote.ties - expected) < _MOST_DRIFT * expected
 
 
 class _Equations:
@@ -122,7 +131,7 @@ class _Equations:
 
     def __init__(
         self,
-        curvature: _Curvature,
+        curvature: Curvature,
         pressure: FloatArray,
         radius: FloatArray,
         free: np.ndarray,

@@ -15,8 +15,8 @@ from wcmdp_backends.decomposition.tables import Tables, as_table
 from wcmdp_backends.decomposition.threads import share_out
 from wcmdp_backends.program import FloatArray, IntArray, Matrix
 
-# About a third of a millisecond: less is not worth starting a thread for.
-_WORK_FOR_A_THREAD = 1_000_000
+# A few milliseconds: less is over before a sleeping core has joined in.
+_WORK_FOR_A_THREAD = 10_000_000
 _GOLDEN = 0.618033988749895
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from wcmdp_backends.decomposition.finishing import Restriction, Standard, finish
 from wcmdp_backends.decomposition.market import Market
 from wcmdp_backends.decomposition.master import Master
-from wcmdp_backends.decomposition.newton import Estimate, Goal, estimate_prices
+from wcmdp_backends.decomposition.newton import Estimate, Goal, Memory, estimate_prices
 from wcmdp_backends.decomposition.pricing import Pricer
 from wcmdp_backends.decomposition.problem import Answer, Clock, Infeasible
 from wcmdp_backends.decomposition.ranges import Ranges
@@ -58,8 +58,9 @@ class Task(ABC):
 
 
 class Search:
-    def __init__(self, gap: float, master: Master, clock: Clock) -> None:
-        self._gap, self._master, self._clock = gap, master, clock
+    def __init__(self, gap: float, master: Master, clock: Clock, memory: Memory | None = None) -> None:
+        """`memory` is of earlier searches that also started from likely prices."""
+        self._gap, self._master, self._clock, self._memory = gap, master, clock, memory
 
     def solve(self, task: Task, prices: FloatArray | None, steps: int) -> Answer:
         """The best plan's first `steps` steps, starting from likely `prices`. Raises `Infeasible`."""
@@ -99,7 +100,7 @@ class Search:
         if prices is not None:
             width = task.reward_scale * min(_FIRST_WIDTH, _WARM_WIDTH * math.sqrt(budgets / classes))
             return estimate_prices(
-                Market(pricers, ranges), ranges, Estimate(prices, width), goal, self._clock
+                Market(pricers, ranges), ranges, Estimate(prices, width), goal, self._clock, self._memory
             )
         smallest = max(_SMALLEST_SAMPLE, _SAMPLE_PER_BUDGET * budgets)
         for level in range(int(math.log(classes / smallest, _SAMPLE_RATIO)), 0, -1):

@@ -10,7 +10,7 @@ from wcmdp_backends.decomposition.finishing import Restriction
 from wcmdp_backends.decomposition.kernels.induction import Span
 from wcmdp_backends.decomposition.kernels.lanes import LANES
 from wcmdp_backends.decomposition.master import Master
-from wcmdp_backends.decomposition.newton import Estimate
+from wcmdp_backends.decomposition.newton import Estimate, Memory
 from wcmdp_backends.decomposition.problem import Answer, Clock, Infeasible, Settings, System
 from wcmdp_backends.decomposition.search import Search, Task
 from wcmdp_backends.decomposition.stationary import StationaryPricer, StationaryRestriction
@@ -76,7 +76,11 @@ class WindowSolver:
             max(float(array.max()), -float(array.min())) for array in (*terminals, *(openings or ()))
         )
         self._most_earned = system.reward_scale * float(self._weights.sum()) + 2 * largest
-        self._master = Master()
+        self._master, self._memory = Master(), Memory()
+
+    def forget(self) -> None:
+        """Let no earlier solve bear on how the next one settles ties."""
+        self._memory = Memory()
 
     def solve(
         self,
@@ -102,7 +106,9 @@ class WindowSolver:
         task = _WindowTask(
             pricers, *_limits(system, steps.start, len(steps)), system.reward_scale, self._most_earned
         )
-        search = Search(self._settings.gap, self._master, Clock(self._settings.time_limit, watcher))
+        search = Search(
+            self._settings.gap, self._master, Clock(self._settings.time_limit, watcher), self._memory
+        )
         return _solve(system, search, task, prices, wanted or len(steps))
 
 

@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import cache
 from itertools import pairwise
 
-_PIECES_FOR_A_THREAD, _ITEMS_IN_A_PIECE = 8, 256
+_PIECES_FOR_A_THREAD, _ITEMS_IN_A_PIECE = 8, 64
 
 
 def core_count() -> int:
@@ -29,8 +30,18 @@ def share_out(work: Callable[[int, int, int], None], items: int, threads: int) -
                 return
             work(thread, first, end)
 
-    with ThreadPoolExecutor(threads - 1) as pool:
-        pending = [pool.submit(copy_context().run, take_pieces, thread) for thread in range(1, threads)]
+    pool = _pool(threads - 1, os.getpid())
+    pending = [pool.submit(copy_context().run, take_pieces, thread) for thread in range(1, threads)]
+    try:
         take_pieces(0)
-        for other in pending:
+    finally:
+        pieces.clear()
+    for other in pending:
+        if not other.cancel():
             other.result()
+
+
+@cache
+def _pool(size: int, process: int) -> ThreadPoolExecutor:
+    """A new thread would begin on its parent's core. A forked `process` inherits none of the old ones."""
+    return ThreadPoolExecutor(size, "decomposition")
