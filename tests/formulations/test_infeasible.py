@@ -39,3 +39,20 @@ def test_an_average_has_no_step():
 
 def test_a_discounted_model_may_fail_late():
     assert "at step 20" in refusal("budget beds <= 10 budget trips >= 1 maximize discounted reward by 0.9")
+
+
+PAIRS = """
+arm a count 300 {
+  state s in 0..1  start s = 0
+  action rest {}
+  action run { next s = 1 - s  use 2 of seats }
+}
+budget seats == 101
+"""
+
+
+def test_compiling_refuses_a_budget_that_only_fractions_of_arms_can_keep():
+    with pytest.raises(wc.Error, match="from the model's start, no decision can keep the budget 'seats'"):
+        wc.compile(wc.parse(PAIRS + "maximize total reward over 2 steps"), "myopic")
+    with pytest.warns(wc.RmabcWarning, match="from the model's start, no decision"):
+        wc.compile(wc.parse(PAIRS + "maximize average reward"), "myopic")
