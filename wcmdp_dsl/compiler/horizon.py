@@ -28,6 +28,8 @@ _LADDER = (3, 5, 8, 12, 18, 27, 40)
 _LARGE_MODEL_HORIZON = 5
 _MOST_VARIABLES_TRIED = 600
 _MOST_WINDOW_VARIABLES, _MOST_VARIABLES_TO_THE_END, _SHORT_HORIZON = 12_000, 50_000, 20
+# However few its variables, a plan's cost grows with the square of its steps.
+_MOST_STEPS_TO_THE_END = 400
 # A long plan counts on steering that the noise, of order 1/√N, will undo. With few arms it loses over 1%.
 _LEAST_TRUSTED_STEPS, _TRUSTED_STEPS_BY_ROOT_OF_ARMS = 8, 0.6
 _SMALL_WINDOW_VARIABLES = 3000
@@ -45,7 +47,9 @@ class Horizon(NamedTuple):
 def choose_horizon(relaxation: Relaxation) -> Horizon:
     model = relaxation.model
     end, size = model.objective.horizon, variables_per_step(model)
-    if end is not None and (end <= _SHORT_HORIZON or end * size <= _MOST_VARIABLES_TO_THE_END):
+    if end is not None and end <= min(
+        _MOST_STEPS_TO_THE_END, max(_SHORT_HORIZON, _MOST_VARIABLES_TO_THE_END / size)
+    ):
         return Horizon(end, "it plans to the end")
     if end is not None:
         return Horizon(_SHORT_HORIZON, "the plan to the end is too large to solve at every step")
