@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -101,9 +102,20 @@ def emit(problem: Problem) -> None:
     """Raise `problem` as a Python warning, unless a caller has redirected warnings."""
     listener = _listener.get()
     if listener is None:
-        warnings.warn(problem.render(), RmabcWarning, stacklevel=3)
+        warnings.warn(problem.render().removeprefix("warning: "), RmabcWarning, stacklevel=_callers_level())
     else:
         listener(problem)
+
+
+def _callers_level() -> int:
+    """The `stacklevel` at which `emit` points at the user's own line."""
+    level, frame = 1, sys._getframe(1)
+    outermost = level
+    while frame.f_back:
+        if frame.f_globals.get("__name__", "").startswith("wcmdp_"):
+            outermost = level
+        level, frame = level + 1, frame.f_back
+    return outermost + 1
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+from wcmdp_dsl.errors import printable
+
 Row = dict[str, Any]
 
 _MOST_SHOWN = 60
@@ -16,6 +18,16 @@ class Tabular(ABC):
     @abstractmethod
     def rows(self) -> list[Row]:
         """Rows with the same keys, which `pandas.DataFrame` and `polars.DataFrame` both take."""
+
+    def __str__(self) -> str:
+        rows = self.rows()
+        lines = [list(row) for row in rows[:1]] + [
+            list(map(show, row.values())) for row in rows[:_MOST_SHOWN]
+        ]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        table = ["  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        rest = [f"  and {len(rows) - _MOST_SHOWN:,} more rows"] if len(rows) > _MOST_SHOWN else []
+        return "\n".join(map(printable, [self.caption(), *table, *rest]))
 
     def _repr_html_(self) -> str:
         from html import escape

@@ -163,3 +163,17 @@ def test_a_controller_is_not_taken_for_a_model(tmp_path):
     wc.compile(wc.load("two_steps"), "myopic").save(tmp_path / "saved")
     with pytest.raises(wc.Error, match="is a controller, and a model is needed"):
         wc.load(tmp_path / "saved")
+
+
+def test_a_warning_points_at_the_caller_s_line():
+    with pytest.warns(wc.RmabcWarning, match="^this row sums") as caught:
+        wc.load("no_attractor")
+    assert caught[0].filename == __file__
+
+
+def test_a_solution_prints_as_a_table_with_its_spent_limits_exact():
+    solution = wc.solve(wc.load("taxi"), "highs")
+    assert solution.budgets[1].use == 900
+    *figures, price = str(solution).splitlines()[-1].split()
+    assert figures == ["not_at_airport", "<=", "900", "900"]
+    assert float(price) == pytest.approx(solution.budgets[1].price, rel=1e-5)

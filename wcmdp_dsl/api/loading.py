@@ -18,7 +18,7 @@ def load(
 
     `params` replaces params, and tables' files, by name. `strict` refuses probabilities that need rescaling.
     """
-    return _with_warnings(language.load(model_path(path), _checked(params), strict))
+    return _with_warnings(language.load(_model_path(path), _checked(params), strict))
 
 
 def parse(text: str, params: Mapping[str, Any] | None = None, strict: bool = False) -> Model:
@@ -26,7 +26,7 @@ def parse(text: str, params: Mapping[str, Any] | None = None, strict: bool = Fal
     return _with_warnings(language.parse(text, _checked(params), strict))
 
 
-def model_path(path: str | os.PathLike[str]) -> Path:
+def _model_path(path: str | os.PathLike[str]) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise Error(f"expected the path of a model file, not {type(path).__name__}")
     name = os.fspath(path)

@@ -72,18 +72,7 @@ def compare(
 ) -> Comparison:
     """`simulate` each of `policies`, by default all, and give the reason for each one that does not apply."""
     relaxation = Relaxation(require_model(model), solver)
-    return comparison_of(relaxation, policies, Effort(steps, warmup, runs, seed), jobs, cluster)
-
-
-def comparison_of(
-    relaxation: Relaxation,
-    policies: Sequence[str] | None,
-    effort: Effort,
-    jobs: int | None,
-    cluster: str | None = None,
-) -> Comparison:
-    model = relaxation.model
-    effort = effort.settled(model)
+    effort = Effort(steps, warmup, runs, seed).settled(model)
     if policies is not None and not isinstance(policies, Iterable):
         raise Error(f"policies must be a list of names, not {type(policies).__name__}")
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())

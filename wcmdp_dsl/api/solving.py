@@ -10,6 +10,8 @@ from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import FloatArray, Model
 from wcmdp_dsl.tabular import Row, Tabular, show
 
+_ROUNDING_ERROR = 1e-12
+
 
 class BudgetUse(NamedTuple):
     """Totals over all arms. Under `total` and `discounted` the three figures are lists by step."""
@@ -85,15 +87,13 @@ class Solution(Tabular):
 
 def solve(model: Model, solver: str | None = None) -> Solution:
     """Solve the fluid relaxation, in which the budgets need hold only in expectation."""
-    return solution_of(Relaxation(require_model(model), solver, one_off=True))
-
-
-def solution_of(relaxation: Relaxation) -> Solution:
+    relaxation = Relaxation(require_model(model), solver, one_off=True)
     return Solution(relaxation.bound, str(relaxation.solver), _budget_uses(relaxation), relaxation)
 
 
 def _budget_uses(relaxation: Relaxation) -> list[BudgetUse]:
-    model, use = relaxation.model, relaxation.plan.use
+    model = relaxation.model
+    use, all_prices = _without_rounding_error(relaxation)
     steps = np.minimum(np.arange(len(use)), len(model.budgets.lower) - 1)
 
     def figures(by_step: FloatArray) -> Any:
@@ -105,8 +105,18 @@ def _budget_uses(relaxation: Relaxation) -> list[BudgetUse]:
     for budget, name in enumerate(model.budgets.names):
         for comparison, limits in model.budgets.sides(budget):
             low, high = {"<=": (0.0, np.inf), ">=": (-np.inf, 0.0), "==": (-np.inf, np.inf)}[comparison]
-            prices = np.clip(relaxation.marginal_prices[:, budget], low, high)
+            prices = np.clip(all_prices[:, budget], low, high)
             uses.append(
                 BudgetUse(name, comparison, figures(limits[steps]), figures(use[:, budget]), figures(prices))
             )
     return uses
+
+
+def _without_rounding_error(relaxation: Relaxation) -> tuple[FloatArray, FloatArray]:
+    """The uses and prices (step, budget), with a spent limit met exactly, and a slack one priced at 0."""
+    model, use, prices = relaxation.model, relaxation.plan.use, relaxation.marginal_prices
+    error = _ROUNDING_ERROR * np.maximum(np.abs(use), model.largest_uses)
+    for ends in model.budgets.over(range(len(use))):
+        use = np.where(np.abs(use - ends) <= error, ends, use)
+    scale = min(model.reward_scale, abs(relaxation.bound))
+    return use, np.where(np.abs(prices) * model.largest_uses <= _ROUNDING_ERROR * scale, 0.0, prices)

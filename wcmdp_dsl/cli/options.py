@@ -73,7 +73,7 @@ Cluster = Annotated[
 ]
 
 
-def params_of(definitions: list[str] | None) -> dict[str, Any]:
+def _params_of(definitions: list[str] | None) -> dict[str, Any]:
     from wcmdp_dsl.language import Definition
 
     pairs = (definition.split("=", 1) for definition in definitions or ())
@@ -83,4 +83,4 @@ def params_of(definitions: list[str] | None) -> dict[str, Any]:
 def load_model(name: str, definitions: list[str] | None, strict: bool) -> Model:
     from wcmdp_dsl.api.loading import load
 
-    return load(name, params_of(definitions), strict)
+    return load(name, _params_of(definitions), strict)

@@ -49,10 +49,9 @@ class HorizonProgram:
             window.length, len(model.budgets)
         )
         """(step, budget)"""
-        rows = np.minimum(self.steps, len(model.budgets.lower) - 1)
         self._lower, self._upper = (
-            np.concatenate([np.zeros(self._flow_rows), ends[rows].ravel()])
-            for ends in (model.budgets.lower, model.budgets.upper)
+            np.concatenate([np.zeros(self._flow_rows), ends.ravel()])
+            for ends in model.budgets.over(self.steps)
         )
         self._per_arm = model.objective.sign / model.arms
         size = int(self._columns[-1])

@@ -17,8 +17,9 @@ _NUDGE = 3e-5
 # So many different arms leave next to no room for a choice of prices, and each solve is dear.
 _MOST_CLASSES, _MOST_VARIABLES = 2000, 200_000
 _SAME_PRICE = 1e-6
-# Each price in doubt takes a solve of its own, so only the earliest get one.
-_MOST_MARGINS, _VARIABLES_FOR_MARGINS = 32, 50_000
+# Each price in doubt takes a solve of its own, so only the earliest get one. A solve's work goes
+# with its variables times its steps.
+_MOST_MARGINS, _WORK_FOR_MARGINS = 32, 100_000
 
 
 class PriceRange(NamedTuple):
@@ -65,7 +66,7 @@ def marginal_prices(
         in_doubt = known.higher != 0
         in_doubt |= model.budgets.lower[0] == model.budgets.upper[0]
     prices = known.higher.copy()
-    affordable = _VARIABLES_FOR_MARGINS // (len(prices) * variables_per_step(model))
+    affordable = _WORK_FOR_MARGINS // (len(prices) ** 2 * variables_per_step(model))
     for step, budget in np.argwhere(in_doubt)[: min(affordable, _MOST_MARGINS)]:
         alone = np.zeros(prices.shape)
         alone[step, budget] = 1.0
@@ -75,11 +76,10 @@ def marginal_prices(
 
 def _nudged_prices(model: Model, shares: FloatArray, solve: Callable[[Model], Plan]) -> Iterator[FloatArray]:
     """The prices with the limits moved up by `shares` (step, budget) of a nudge, and then down."""
-    budgets = model.budgets
-    rows = np.minimum(np.arange(len(shares)), len(budgets.lower) - 1)
+    lower, upper = model.budgets.over(range(len(shares)))
     nudge = _NUDGE * max(1.0, model.arms / model.class_count) * model.largest_uses * shares
     for change in (nudge, -nudge):
-        nudged = replace(budgets, lower=budgets.lower[rows] + change, upper=budgets.upper[rows] + change)
+        nudged = replace(model.budgets, lower=lower + change, upper=upper + change)
         # At the edge of what is feasible, one of the two is missing.
         with suppress(InfeasibleError, SolverFailure):
             yield solve(replace(model, budgets=nudged)).prices

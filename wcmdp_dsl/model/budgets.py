@@ -36,6 +36,11 @@ class Budgets:
     def at(self, step: int) -> tuple[FloatArray, FloatArray]:
         return at_step(self.lower, step), at_step(self.upper, step)
 
+    def over(self, steps: range) -> tuple[FloatArray, FloatArray]:
+        """The lower and the upper ends, each (step, budget)."""
+        rows = np.minimum(steps, len(self.lower) - 1)
+        return self.lower[rows], self.upper[rows]
+
     def place(self, budget: int) -> Place | None:
         return self.places[budget] if self.places else None
 

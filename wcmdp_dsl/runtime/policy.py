@@ -67,8 +67,8 @@ class Policy(ABC):
         """Rank the actions by the compiled values, with the budgets priced as in the compiled plan."""
         guide = self.recipe.guide
         scores = guide.scores(menu)
-        # Arms at the margin gain nothing at the full price. A slightly lower one lets them use the budgets
-        # up.
+        # Arms at the margin gain nothing at the full price. A slightly lower one lets them
+        # use up the budgets.
         eager = np.where(menu.allowed, 0.999 * scores + 0.001 * guide.action_values(menu), -np.inf)
         decision = np.zeros(menu.shape, dtype=np.int64)
         decision[np.arange(len(scores)), eager.argmax(axis=1)] = menu.population.counts

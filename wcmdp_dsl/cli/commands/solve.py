@@ -38,8 +38,15 @@ def command(
         print_heading("\nBudgets. A price is what one more unit would gain.")
         print_table(_budget_rows(solution))
     stationary = loaded.objective.criterion == "average"
-    print_heading(f"\nThe plan: arms that take each action, {'by state' if stationary else 'by step'}.")
-    rows = _plan_rows(loaded, solution, "state" if stationary else "t")
+    rows, order = (
+        _plan_rows(loaded, solution, "state" if stationary else "t"),
+        "by state" if stationary else "by step",
+    )
+    if loaded.objective.criterion == "discounted":
+        # The plan is endless, and its last steps are bent by the place where it was cut.
+        last = max(row["t"] for row in rows) // 2
+        rows, order = [row for row in rows if row["t"] <= last], f"by step, up to step {last}"
+    print_heading(f"\nThe plan: arms that take each action, {order}.")
     print_table(rows if stationary else _without_repeats(rows))
 
 

@@ -26,12 +26,12 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     planned, reassign = planned_by_step(relaxation), options.get("reassign", True)
     tables: dict[str, NDArray[Any]] = {"mixes": mixes_of(model, planned)}
     if reassign and model.class_count > 1:
-        tables["order"] = spread_order(model, planned)
+        tables["order"] = _spread_order(model, planned)
     timed = model.objective.criterion != "average"
     return base_recipe(relaxation, Choice("id", {"reassign": reassign}), tables, timed)
 
 
-def spread_order(model: Model, planned: FloatArray) -> IntArray:
+def _spread_order(model: Model, planned: FloatArray) -> IntArray:
     """(place,) An order of the arms in which every stretch needs about its share of each budget.
 
     Otherwise a budget's users might all stand at the front, and use it up before the others had their turn.

@@ -1,1 +1,1 @@
-"""The runtime half of each policy, one to a file."""
+"""The runtime half of each policy, one to a file, and the parts that several of them share."""

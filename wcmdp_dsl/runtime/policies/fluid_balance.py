@@ -25,7 +25,7 @@ class FluidBalance(Policy):
     def __init__(self, model: Model, recipe: Recipe) -> None:
         super().__init__(model, recipe)
         tables = {name: table for name, table in recipe.tables.items() if name not in _OWN_TABLES}
-        self._ranking = replace(recipe, tables=tables)
+        self._ranking = LpPriority(model, replace(recipe, tables=tables))
 
     @property
     def deterministic(self) -> bool:
@@ -37,13 +37,9 @@ class FluidBalance(Policy):
         rest, used = Menu(self.model, Population(cells, counts - tied.sum(axis=1)), menu.step), menu.use(tied)
         rest.lower, rest.upper = menu.lower - used, menu.upper - used
         try:
-            return self.repaired(menu, tied + self._by_priority(rest, random))
+            return self.repaired(menu, tied + self._ranking.decide(rest, random))
         except (InfeasibleError, SolverFailure):  # Where uses vary by state, the bounds may leave no room.
-            return self._by_priority(menu, random)
-
-    def _by_priority(self, menu: Menu, random: np.random.Generator) -> IntArray:
-        # A new policy each time, since one may keep work that depends on the limits, and here those vary.
-        return LpPriority(self.model, self._ranking).decide(menu, random)
+            return self._ranking.decide(menu, random)
 
     def _tied(self, menu: Menu) -> IntArray:
         """(cohort, action) The fewest arms that the bounds leave on each action."""

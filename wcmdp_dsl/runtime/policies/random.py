@@ -3,6 +3,7 @@
 import numpy as np
 
 from wcmdp_dsl.model import IntArray, Menu
+from wcmdp_dsl.runtime.mixes import draw_counts
 from wcmdp_dsl.runtime.policy import Policy
 from wcmdp_dsl.runtime.rounding.moves import Moves
 
@@ -10,11 +11,7 @@ from wcmdp_dsl.runtime.rounding.moves import Moves
 class RandomActions(Policy):
     def decide(self, menu: Menu, random: np.random.Generator) -> IntArray:
         chances = menu.allowed / menu.allowed.sum(axis=1, keepdims=True)
-        # Sorted, so that the last action, which gets any rounding error, is one that is allowed.
-        order = np.argsort(menu.allowed, axis=1, kind="stable")
-        decision = np.empty(menu.shape, dtype=np.int64)
-        drawn = random.multinomial(menu.population.counts, np.take_along_axis(chances, order, axis=1))
-        np.put_along_axis(decision, order, drawn, axis=1)
+        decision = draw_counts(menu.population.counts, chances, random)
         _thin(menu, decision, random)
         return self.repaired(menu, decision, np.where(menu.allowed, random.random(menu.shape), -np.inf))
 

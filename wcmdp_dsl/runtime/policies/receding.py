@@ -82,8 +82,8 @@ class RecedingHorizon:
         end = self._model.objective.horizon
         if end is None or step + horizon < end:
             return step if self._timed else 0, horizon
-        # Where a program for each step would take too much memory, the arms enter one part of the way
-        # through.
+        # Where a program for each step would take too much memory, the arms enter one
+        # part of the way through.
         first = step - (step - max(0, end - horizon)) % self._stride
         return first, end - first
 
