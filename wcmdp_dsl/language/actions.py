@@ -12,8 +12,8 @@ from wcmdp_dsl.language.classes import names_of
 from wcmdp_dsl.language.expressions import evaluate, expand, loop_values, truth
 from wcmdp_dsl.language.findings import fault
 from wcmdp_dsl.language.frame import Frame
-from wcmdp_dsl.language.grids import by_action, by_state
 from wcmdp_dsl.language.kinds import finite
+from wcmdp_dsl.language.matrices import by_action, by_state
 from wcmdp_dsl.language.moves import Draws, Moves, action_moves, no_moves, with_draw
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Lists, joint_shape
@@ -23,7 +23,7 @@ from wcmdp_dsl.tables.hashing import first_repeat
 from wcmdp_grammar import tree
 
 
-class Choice(NamedTuple):
+class Variant(NamedTuple):
     """An `action` statement with one value of its `for` variable."""
 
     name: str
@@ -53,10 +53,10 @@ class Surroundings(NamedTuple):
     families: Mapping[str, Family]
 
 
-def choices(action: tree.Action, frame: Frame) -> Iterator[Choice]:
+def variants(action: tree.Action, frame: Frame) -> Iterator[Variant]:
     name = action.name.text
     if action.loop is None:
-        yield Choice(name, action, frame.within(action=name))
+        yield Variant(name, action, frame.within(action=name))
         return
     lists = loop_values(action.loop.values, frame)
     # The classes of a batch agree on the values, unless those are lists.
@@ -68,13 +68,13 @@ def choices(action: tree.Action, frame: Frame) -> Iterator[Choice]:
     for position, label in enumerate(labels.tolist()):
         value = (lists if isinstance(values, Lists) else one).at(np.array(position))
         inner = frame.bind(action.loop.variable.text, value).within(action=f"{name}[{label}]")
-        yield Choice(inner.setting.action, action, inner)
+        yield Variant(inner.setting.action, action, inner)
 
 
-def draft_action(choice: Choice, position: int, around: Surroundings) -> Draft:
-    action, findings = choice.statement, choice.frame.world.findings
-    allowed = truth(action.condition, choice.frame) if action.condition else np.array(True)
-    available = choice.frame.where(allowed)
+def draft_action(variant: Variant, position: int, around: Surroundings) -> Draft:
+    action, findings = variant.statement, variant.frame.world.findings
+    allowed = truth(action.condition, variant.frame) if action.condition else np.array(True)
+    available = variant.frame.where(allowed)
     if available is None:
         return Draft(allowed, np.array(0.0), [], no_moves(around.states))
     body = (*around.dynamics, *action.body)

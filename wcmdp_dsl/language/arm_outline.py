@@ -24,7 +24,7 @@ class ArmOutline:
             (tree.Arm, arm.name.text), arm, arm.name, f"an arm named '{arm.name.text}'", "rename one"
         )
         scope, reads = self.names.loop(arm.loop, outer)
-        self.rules.bar(reads, "the classes of an arm", "step", "total")
+        self.rules.bar(reads, "the classes of an arm", "step", "arm count")
         self.rules.read(arm.count, scope, "the count of an arm", "step")
         variables = tree.of_kind(arm.body, tree.State)
         if not variables:
@@ -57,7 +57,7 @@ class ArmOutline:
         match statement:
             case tree.State(name=name):
                 self.rules.bar(
-                    self.names.values(statement.values, scope), "the states", "step", "total", "draw"
+                    self.names.values(statement.values, scope), "the states", "step", "arm count", "draw"
                 )
                 self.names.declare(scope, name, Symbol("state variable"))
                 self.rules.read(statement.condition, scope, "the states", "step", "draw")
@@ -83,7 +83,7 @@ class ArmOutline:
                     self.names.refuse(
                         reads["state variable"][0], "the list of actions cannot depend on the state", hint
                     )
-                self.rules.bar(reads, "the list of actions", "step", "total", "draw")
+                self.rules.bar(reads, "the list of actions", "step", "arm count", "draw")
                 self.rules.read(statement.condition, inner, "an action", "draw")
                 for part in statement.body:
                     self._effect(part, statement, inner)
@@ -95,7 +95,7 @@ class ArmOutline:
         self.names.begin(statement)
         match statement:
             case tree.Draw(variable=name):
-                self.rules.bar(self.names.law(statement, scope), "a draw", "total")
+                self.rules.bar(self.names.law(statement, scope), "a draw", "arm count")
                 self.names.declare(scope, name, Symbol("draw"))
             case tree.Next():
                 self._assignment(statement, owner, scope, "the next state")
@@ -105,7 +105,7 @@ class ArmOutline:
                 self._motion(statement, owner, statement.is_rates)
             case tree.Jump():
                 inner, reads = self.names.loop(statement.loop, scope)
-                self.rules.bar(reads, "a jump", "total")
+                self.rules.bar(reads, "a jump", "arm count")
                 self.rules.read(statement.rate, inner, "a rate")
                 self.rules.read(statement.condition, inner, "a jump")
                 for change in statement.changes:
@@ -144,7 +144,7 @@ class ArmOutline:
         hint = ["to choose between values, write if … then … else …"] * isinstance(assignment, tree.Next)
         self.rules.once((owner, type(assignment), name.text), assignment, name, value, *hint)
         if assignment.is_random:
-            self.rules.bar(self.names.law(assignment, scope), what, *barred, "total")
+            self.rules.bar(self.names.law(assignment, scope), what, *barred, "arm count")
         else:
             self.rules.read(assignment.value, scope, what, *barred)
 

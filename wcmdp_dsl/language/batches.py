@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wcmdp_dsl import limits
-from wcmdp_dsl.language.actions import Choice, Draft, Surroundings, choices, draft_action, shared_dynamics
+from wcmdp_dsl.language.actions import Draft, Surroundings, Variant, draft_action, shared_dynamics, variants
 from wcmdp_dsl.language.budgets import Family
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import FollowOn, place
 from wcmdp_dsl.language.frame import BASE_RANK, Frame
-from wcmdp_dsl.language.grids import by_state
 from wcmdp_dsl.language.layouts import Layout
+from wcmdp_dsl.language.matrices import by_state
 from wcmdp_dsl.language.packing import pack, pack_alike, pack_transitions
 from wcmdp_dsl.language.start import start_counts
 from wcmdp_dsl.language.values import check_size, joint_shape, with_rank
@@ -77,26 +77,26 @@ def _draft_actions(
 ) -> dict[str, Draft]:
     arm, findings = layout.classes.arm, frame.world.findings
     statements = tree.of_kind(arm.body, tree.Action)
-    options: list[Choice] = []
+    actions: list[Variant] = []
     for statement in statements:
         with findings.attempt(statement):
             findings.require(statement)
-            options += choices(statement, frame)
-        limits.ACTIONS.check(len(options), f"arm {arm.name.text} has at least", place=place(arm.name))
-    check_size(len(options) * len(layout.states) * len(layout.classes.order))
+            actions += variants(statement, frame)
+        limits.ACTIONS.check(len(actions), f"arm {arm.name.text} has at least", place=place(arm.name))
+    check_size(len(actions) * len(layout.states) * len(layout.classes.order))
     # Without all the actions, the rows of the arm's own matrices cannot be told.
     own = [] if findings.faulty.intersection(statements) else arm.body
     shared = {s: frame.shorthand(s.amount) for s in own if isinstance(s, tree.Gain | tree.Use)}
-    names = [option.name for option in options]
+    names = [action.name for action in actions]
     around = Surroundings(layout.states, names, shared, shared_dynamics(arm), families)
     drafts, size = {}, 0
-    for position, option in enumerate(options):
-        with findings.attempt(option.statement):
-            findings.require(option.statement)
-            drafts[option.name] = draft_action(option, position, around)
-            size += drafts[option.name].moves.weights.size
+    for position, action in enumerate(actions):
+        with findings.attempt(action.statement):
+            findings.require(action.statement)
+            drafts[action.name] = draft_action(action, position, around)
+            size += drafts[action.name].moves.weights.size
         check_size(size)
-        advance(len(layout.classes.order) / len(options))
+        advance(len(layout.classes.order) / len(actions))
     findings.require(*statements)
     joint_shape(np.array(0), *(draft.allowed for draft in drafts.values()))
     has_action = reduce(np.logical_or, (draft.allowed for draft in drafts.values()), np.array(False))

@@ -29,7 +29,7 @@ from wcmdp_dsl.model import FloatArray
 from wcmdp_dsl.model.from_arrays import EXACT_SUM, ROUNDED_SUM
 from wcmdp_grammar import tree
 
-DUST = 1e-15
+_DUST = 1e-15
 """What rounding leaves of 1 - 0.7 - 0.3, on either side of 0."""
 _NEARLY_ZERO = -1e-12
 PERCENTAGES = "write shares of 1, as in 0.25, not percentages"
@@ -121,7 +121,7 @@ def _outcomes(node: tree.Outcomes, frame: Frame) -> tuple[Scalars, FloatArray]:
         except Error as error:
             raise _perhaps_swapped(error, value, probability, frame) from None
         if isinstance(probability, tree.Operation) and "-" in probability.operators:
-            chance = np.where(chance < DUST, 0.0, chance)
+            chance = np.where(chance < _DUST, 0.0, chance)
         chances.append(np.asarray(chance))
         possible = frame.where(np.asarray(chance > 0))
         values.append(

@@ -15,13 +15,14 @@ from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.language.assembly import make_batches
 from wcmdp_dsl.language.budgets import make_budgets
 from wcmdp_dsl.language.classes import Classes, make_classes
-from wcmdp_dsl.language.data import from_python, load_table
+from wcmdp_dsl.language.data_files import load_table
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import Findings, fault, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.keyed import keyed_from_python, keyed_from_text
 from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
+from wcmdp_dsl.language.python_values import from_python
 from wcmdp_dsl.language.settings import make_choice, make_objective
 from wcmdp_dsl.language.slips import arm_slips, budget_slips
 from wcmdp_dsl.language.text import read_statements

@@ -9,8 +9,7 @@ import numpy as np
 from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error
 from wcmdp_dsl.language.comparisons import warn_of_impossible_label
-from wcmdp_dsl.language.data import located
-from wcmdp_dsl.language.findings import fault, quoted
+from wcmdp_dsl.language.findings import fault, located, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.kinds import (
@@ -37,7 +36,7 @@ from wcmdp_dsl.language.world import Shorthand
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray
 from wcmdp_grammar import tree
 
-EMPTY = Lists.of(Scalars(np.zeros(0)))
+_EMPTY = Lists.of(Scalars(np.zeros(0)))
 
 
 def evaluate(node: tree.Expression, frame: Frame) -> Value:
@@ -122,13 +121,13 @@ def _numbers(node: tree.Numbers, frame: Frame) -> Value:
 
 def _listed(node: tree.Listed, frame: Frame) -> Value:
     return (
-        lists_along_last_axis(stack([evaluate(item, frame) for item in node.items])) if node.items else EMPTY
+        lists_along_last_axis(stack([evaluate(item, frame) for item in node.items])) if node.items else _EMPTY
     )
 
 
 def _comprehension(node: tree.Comprehension, frame: Frame) -> Value:
     if (cases := each(node.loop, frame)) is None:
-        return EMPTY
+        return _EMPTY
     inner, present = cases
     items = evaluate(node.item, inner)
     items = spread(items, joint_shape(items, present))
@@ -144,7 +143,7 @@ def _interval(node: tree.Interval, frame: Frame) -> Value:
     shape = joint_shape(low, high)
     lengths = frame.clean(np.broadcast_to(np.maximum(high - low + 1, 0), shape))
     if not lengths.any():
-        return EMPTY
+        return _EMPTY
     limits.LIST_LENGTH.check(int(lengths.max()), "this range has")
     firsts = np.broadcast_to(low, shape)[lengths > 0]
     first, end = int(firsts.min()), int((firsts + lengths[lengths > 0]).max())

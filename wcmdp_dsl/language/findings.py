@@ -25,6 +25,11 @@ def fault(where: tree.Node | Span, message: str, *notes: str) -> Error:
     return Error(message, *notes, place=place(where))
 
 
+def located(error: Error, node: tree.Node) -> Error:
+    """`error`, with each problem that has no place put at `node`."""
+    return Error.of([problem._replace(place=problem.place or place(node)) for problem in error.problems])
+
+
 def quoted(node: tree.Node, instead: str = "…") -> str:
     """The node's text on one line, if it is short enough to repeat in a message."""
     text = " ".join(node.span.text.split())

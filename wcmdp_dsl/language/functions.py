@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wcmdp_dsl.language.data import read_array, read_files, read_grid
+from wcmdp_dsl.language.data_files import read_array, read_files, read_matrix
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, finite
 from wcmdp_dsl.language.operators import Operand
@@ -90,6 +90,6 @@ FUNCTIONS: dict[str, Function] = {
     "clamp": Function(("x", "low", "high"), _clamp),
     "sum": Function(("list",), _sum),
     "len": Function(("list",), _length),
-    "matrix": Function(("file",), lambda paths, call, frame: read_files(read_grid, paths[0], call, frame)),
+    "matrix": Function(("file",), lambda paths, call, frame: read_files(read_matrix, paths[0], call, frame)),
     "array": Function(("file",), lambda paths, call, frame: read_files(read_array, paths[0], call, frame)),
 }

@@ -7,10 +7,10 @@ import numpy as np
 
 from wcmdp_dsl import model
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.language.data import from_python
 from wcmdp_dsl.language.expressions import evaluate
 from wcmdp_dsl.language.findings import fault, quoted
 from wcmdp_dsl.language.frame import Frame
+from wcmdp_dsl.language.python_values import from_python
 from wcmdp_dsl.language.values import Lists
 from wcmdp_dsl.language.world import Keyed, World
 from wcmdp_grammar import tree

@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from wcmdp_dsl.errors import Error, did_you_mean, listing
-from wcmdp_dsl.language.data import located
-from wcmdp_dsl.language.findings import column_as_written, counted, quoted
+from wcmdp_dsl.language.findings import column_as_written, counted, located, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, as_whole, describe, faulty_cell, nearest_label, wrong_kind
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value, joint_shape

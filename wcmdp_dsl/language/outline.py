@@ -7,8 +7,8 @@ from wcmdp_dsl.errors import Problem
 from wcmdp_dsl.language.arm_outline import ArmOutline
 from wcmdp_dsl.language.findings import Findings, fault
 from wcmdp_dsl.language.placement import Placement
+from wcmdp_dsl.language.resolver import Resolver
 from wcmdp_dsl.language.resources import resource_faults
-from wcmdp_dsl.language.scopes import Resolver
 from wcmdp_dsl.language.symbols import Scope, Symbol
 from wcmdp_grammar import tree
 
@@ -27,7 +27,7 @@ class Outline:
         self.goal = next(iter(tree.of_kind(statements, tree.Goal)), None)
         self.is_continuous = bool(tree.of_kind(statements, tree.Continuous))
         self._definitions = definitions
-        self._scope: Scope = ChainMap({"t": Symbol("step"), "N": Symbol("total")})
+        self._scope: Scope = ChainMap({"t": Symbol("step"), "N": Symbol("arm count")})
         self.rules = Placement(self.names, self.goal, self.is_continuous)
         for statement in statements:
             self._top_level(statement)

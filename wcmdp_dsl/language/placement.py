@@ -1,6 +1,6 @@
 """What may be stated only once, and what each kind of statement may read."""
 
-from wcmdp_dsl.language.scopes import Resolver
+from wcmdp_dsl.language.resolver import Resolver
 from wcmdp_dsl.language.symbols import Kind, Reads, Scope
 from wcmdp_grammar import tree
 
@@ -8,7 +8,7 @@ _WHY = {
     "draw": "a draw happens after the action is chosen",
     "state variable": "the variables start independently; to tie them, make classes with arm NAME for X in …",
     "step": "t is known in actions and in the limits of budgets",
-    "total": "N, the number of arms, is known only in budgets; elsewhere, use a param for the count",
+    "arm count": "N, the number of arms, is known only in budgets; elsewhere, use a param for the count",
 }
 
 
@@ -23,7 +23,7 @@ class Placement:
             self.names.refuse(node, f"{what} is already given on line {first.span.line}", *notes)
 
     def read(self, node: tree.Expression | None, scope: Scope, what: str, *barred: Kind) -> Reads:
-        return self.bar(self.names.expression(node, scope) if node else {}, what, *barred, "total")
+        return self.bar(self.names.expression(node, scope) if node else {}, what, *barred, "arm count")
 
     def bar(self, reads: Reads, what: str, *barred: Kind, why: str = "") -> Reads:
         """`why` replaces the usual reason."""
@@ -33,7 +33,7 @@ class Placement:
             return {kind: read for kind, read in reads.items() if kind != "step"}
         for kind in filter(reads.__contains__, barred):
             node, name = reads[kind]
-            subject = name if kind in ("step", "total") else f"the {kind} '{name}'"
+            subject = name if kind in ("step", "arm count") else f"the {kind} '{name}'"
             notes = [f"'{node.text}' reads it"] * (node.text != name)
             self.names.refuse(node, f"{what} cannot depend on {subject}", *notes, why or _WHY[kind])
         return reads

@@ -7,9 +7,18 @@ from typing import Literal
 from wcmdp_grammar import tree
 
 Kind = Literal[
-    "param", "table", "label", "state variable", "loop variable", "let", "draw", "step", "total", "unknown"
+    "param",
+    "table",
+    "label",
+    "state variable",
+    "loop variable",
+    "let",
+    "draw",
+    "step",
+    "arm count",
+    "unknown",
 ]
-"""`t` is the step and `N` the total. An unknown name is one that has been reported already."""
+"""`t` is the step and `N` the arm count. An unknown name is one that has been reported already."""
 
 Reads = dict[Kind, tuple[tree.Name, str]]
 """For each kind of name that an expression reads: where, and the name itself, which a `let` may hide."""

@@ -8,7 +8,7 @@ from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.language.findings import place
 from wcmdp_dsl.tables import decode
-from wcmdp_dsl.tables.sources import read_bytes
+from wcmdp_dsl.tables.disk import read_bytes
 from wcmdp_grammar import ParseError, Source, TooDeep, parse_expression, parse_model, tree
 
 _Parsed = TypeVar("_Parsed")

@@ -26,7 +26,7 @@ class Column(NamedTuple):
         return not self.is_key and self.table.is_numeric(self.name)
 
 
-def plain_number(number: float) -> int | float:
+def _plain_number(number: float) -> int | float:
     """A whole number as an int, and any other without the noise of its last digits."""
     nearest = round(number)
     is_whole = abs(number) < 1e15 and abs(number - nearest) <= WHOLE * min(1.0, abs(number))
@@ -134,7 +134,7 @@ class Vocabulary:
                 return str(column.table.text(column.name)[row])
         elif code != NO_TEXT:
             return self._labels[code]
-        return plain_number(number) if np.isfinite(number) else str(number)
+        return _plain_number(number) if np.isfinite(number) else str(number)
 
 
 def distinct_entries(values: Scalars) -> tuple[Scalars, IntArray]:

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.tables.sources import reason
+from wcmdp_dsl.tables.disk import reason
 
 
 def write_file(path: str | PathLike[str], data: bytes) -> None:

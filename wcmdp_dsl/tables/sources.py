@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 
-from wcmdp_dsl.errors import Error, Problem, did_you_mean, listing
-from wcmdp_dsl.limits import DATA_BYTES
+from wcmdp_dsl.errors import Error, Problem, listing
 from wcmdp_dsl.tables.decoding import decode
 from wcmdp_dsl.tables.delimited import split_text
+from wcmdp_dsl.tables.disk import read_bytes
 from wcmdp_dsl.tables.grid import Grid
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -38,30 +38,3 @@ def read_grid(
             "hide or remove the others, or save that sheet as a file of its own",
         )
     return sheets[best[0]]
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        DATA_BYTES.check(path.stat().st_size, f"{path} has")
-        with path.open("rb") as file:
-            # A pipe or a device has no size to check in advance.
-            data = file.read() if path.is_file() else file.read(DATA_BYTES.value + 1)
-    except FileNotFoundError:
-        raise Error(f"there is no file {path}", *did_you_mean(path.name, _neighbours(path))) from None
-    except (OSError, ValueError) as fault:
-        raise Error(f"cannot read {path}: {reason(fault)}") from None
-    DATA_BYTES.check(len(data), f"{path} has at least")
-    return data
-
-
-def reason(fault: Exception) -> str:
-    """What the system says went wrong, as in "permission denied"."""
-    text = getattr(fault, "strerror", None) or str(fault) or type(fault).__name__
-    return text[0].lower() + text[1:]
-
-
-def _neighbours(path: Path) -> list[str]:
-    try:
-        return [entry.name for entry in path.parent.iterdir()]
-    except OSError:
-        return []

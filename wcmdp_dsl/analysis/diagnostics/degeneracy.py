@@ -67,8 +67,7 @@ def _noisy_steps(model: Model, length: int) -> range:
 
 
 def _face(model: Model, plan: Plan, length: int) -> _Face:
-    rows = np.minimum(np.arange(length), len(model.budgets.lower) - 1)
-    lower, upper, use = model.budgets.lower[rows], model.budgets.upper[rows], plan.use[:length]
+    (lower, upper), use = model.budgets.over(range(length)), plan.use[:length]
     margin = 1e-9 * model.arms * model.largest_uses
     sides = np.where((use >= upper - margin) | (lower == upper), 1, np.where(use <= lower + margin, -1, 0))
     pairs = zip(model.batches, plan.occupancy, strict=True)
@@ -127,8 +126,8 @@ def _another_plan(relaxation: Relaxation, face: _Face, steps: list[int]) -> Plan
     """An optimal plan that leaves `face` at one of `steps`, if any does: a small bonus settles the tie."""
     model, plan = relaxation.model, relaxation.plan
     weights = model.objective.discount ** np.arange(len(face.sides))
-    rows = np.minimum(np.arange(len(face.sides)), len(model.budgets.lower) - 1)
-    fees = face.sides * (model.budgets.lower < model.budgets.upper)[rows] / model.largest_uses
+    lower, upper = model.budgets.over(range(len(face.sides)))
+    fees = face.sides * (lower < upper) / model.largest_uses
     bonuses = [
         _bonus(batch, taken, fees, steps) for batch, taken in zip(model.batches, face.taken, strict=True)
     ]

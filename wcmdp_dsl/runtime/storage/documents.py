@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from zipfile import BadZipFile
 
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.tables.sources import reason
+from wcmdp_dsl.tables.disk import reason
 from wcmdp_dsl.version import __version__
 
 Document = dict[str, Any]

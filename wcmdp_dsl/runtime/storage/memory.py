@@ -13,7 +13,7 @@ from wcmdp_dsl.errors import Error
 from wcmdp_dsl.model import StrArray
 from wcmdp_dsl.runtime.storage.archives import Arrays, read_arrays, write_arrays
 from wcmdp_dsl.runtime.storage.documents import Damage, Format, encode, expect, field
-from wcmdp_dsl.tables.sources import read_bytes
+from wcmdp_dsl.tables.disk import read_bytes
 
 MEMORY = Format("rmabc memory", 1, "start afresh with a new memory file")
 

@@ -1,37 +1,32 @@
-"""Values from outside the text: tables, matrices and arrays in files, and a caller's Python values."""
+"""The tables, matrices and arrays that a model reads from files."""
 
 import io
 import math
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error, Problem
-from wcmdp_dsl.language.findings import place
+from wcmdp_dsl.language.findings import located, place
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, wrong_kind
 from wcmdp_dsl.language.operators import Operand
+from wcmdp_dsl.language.python_values import from_array
 from wcmdp_dsl.language.values import (
-    Array,
     Lists,
-    Mismatch,
     Rows,
     Scalars,
     Value,
-    check_size,
     lists_along_last_axis,
     stack,
 )
 from wcmdp_dsl.language.vocabulary import distinct_entries
 from wcmdp_dsl.language.world import World
 from wcmdp_dsl.tables import read_table
+from wcmdp_dsl.tables.disk import read_bytes
 from wcmdp_dsl.tables.matrix import read_labelled_matrix
-from wcmdp_dsl.tables.sources import read_bytes
 from wcmdp_grammar import tree
 
 Reader = Callable[[Path, list[Problem]], Value]
@@ -54,10 +49,6 @@ def load_table(statement: tree.Table, path: Path, columns: Iterable[str], world:
         world.findings.warn(statement.path, f"{table.name} has a header and no rows")
     world.vocabulary.tables[statement.name.text] = table, key
     return Lists.of(Rows(statement.name.text, np.arange(len(table))))
-
-
-def located(error: Error, node: tree.Node) -> Error:
-    return Error.of([problem._replace(place=problem.place or place(node)) for problem in error.problems])
 
 
 def read_files(read: Reader, paths: Operand, call: tree.Call, frame: Frame) -> Value:
@@ -83,7 +74,7 @@ def read_files(read: Reader, paths: Operand, call: tree.Call, frame: Frame) -> V
     return stack(contents).map(lambda array: array[chosen])
 
 
-def read_grid(path: Path, warnings: list[Problem]) -> Value:
+def read_matrix(path: Path, warnings: list[Problem]) -> Value:
     numbers, down, across = read_labelled_matrix(path, warnings)
     rows = replace(lists_along_last_axis(Scalars.of(numbers)), headings=frozenset([across]))
     return replace(Lists.of(rows), headings=frozenset([down]))
@@ -102,7 +93,7 @@ def read_array(path: Path, warnings: list[Problem]) -> Value:
         if kind.kind not in "biuf":
             raise Error(f"{path.name} holds {'Python objects' if kind.hasobject else kind}, not numbers")
         array = np.frombuffer(data, kind, math.prod(shape), stream.tell())
-        return _from_array(array.reshape(shape, order="F" if by_column else "C"), path.name)
+        return from_array(array.reshape(shape, order="F" if by_column else "C"), path.name)
     except (Error, MemoryError):
         raise
     except Exception:  # NumPy evaluates the header as Python text, which can fail in many ways.
@@ -110,47 +101,3 @@ def read_array(path: Path, warnings: list[Problem]) -> Value:
             f"{path.name} is not a whole NumPy array file",
             'save it with numpy.save; for a CSV file or a spreadsheet, write matrix("…")',
         ) from None
-
-
-def from_python(value: Any, name: str, world: World, depth: int = 0) -> Value:
-    """The value of the param `name`, given as a number, text, or lists or an array of them."""
-    limits.NESTING.check(depth, f"the value of '{name}' has")
-    if isinstance(value, str | os.PathLike):
-        return world.vocabulary.label(os.fspath(value))
-    if isinstance(value, list | tuple | range):
-        limits.LIST_LENGTH.check(len(value), f"the value of '{name}' has")
-        if set(map(type, value)) <= {int, float, np.float64}:
-            return _from_array(_floats(value, name), name)
-        try:
-            return Lists.of(stack([from_python(item, name, world, depth + 1) for item in value]))
-        except Mismatch:
-            raise Error(f"the value of '{name}' mixes lists with single values") from None
-    if hasattr(value, "__array__"):
-        array = np.asarray(value)
-        if array.dtype.kind in "biuf":
-            return _from_array(array, name)
-        if array.dtype.kind in "UO":
-            return from_python(array.tolist(), name, world, depth + 1)
-    elif hasattr(value, "__float__"):
-        return _from_array(np.array(value) if isinstance(value, bool) else _floats(value, name), name)
-    raise Error(
-        f"the value of '{name}' is of type {type(value).__name__}", "give a number, text, a list or an array"
-    )
-
-
-def _floats(value: Any, name: str) -> Array:
-    try:
-        return np.array(value, dtype=np.float64)
-    except (OverflowError, TypeError, ValueError):
-        raise Error(f"the value of '{name}' is not a finite number") from None
-
-
-def _from_array(array: Array, name: str) -> Value:
-    check_size(math.prod(max(1, length) for length in array.shape))
-    value: Value = Scalars.of(array)
-    if not np.isfinite(array).all():
-        position = "".join(f"[{index}]" for index in np.argwhere(~np.isfinite(np.atleast_1d(array)))[0])
-        raise Error(f"{name}{position * (array.ndim > 0)} is not a finite number")
-    for _ in array.shape:
-        value = lists_along_last_axis(value)
-    return value

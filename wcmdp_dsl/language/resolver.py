@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from wcmdp_dsl import limits
-from wcmdp_dsl.language import hints, repairs
+from wcmdp_dsl.language import name_hints, value_hints
 from wcmdp_dsl.language.findings import Findings, counted, fault, place, quoted
 from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.laws import SIGNATURES, is_law
@@ -30,7 +30,7 @@ class Resolver:
         """The columns read from each table."""
         self.deepest = 0
         """The deepest nesting in `statement` so far."""
-        self._elsewhere = hints.Declarations(statements)
+        self._elsewhere = name_hints.Declarations(statements)
 
     def begin(self, statement: tree.Statement) -> None:
         self.statement, self.deepest = statement, 0
@@ -47,14 +47,14 @@ class Resolver:
             message = (
                 f"'{name.text}' is already the name of a {earlier.kind}, on line {earlier.declared.span.line}"
             )
-            self.refuse(name, message, hints.for_clash(name.text, symbol.kind, earlier.kind))
+            self.refuse(name, message, name_hints.for_clash(name.text, symbol.kind, earlier.kind))
             if symbol.kind == "state variable":
                 # The statements that move it are not at fault.
                 scope[name.text] = symbol
 
     def values(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:
         """Check the list after `in`, where braces declare labels."""
-        if slip := repairs.for_miswritten_values(node, scope):
+        if slip := value_hints.for_miswritten_values(node, scope):
             return self._refuse_list(node, scope, *slip)
         for label in bare_labels(node):
             self.declare(scope, label, Symbol("label"))
@@ -88,7 +88,7 @@ class Resolver:
         if isinstance(node, tree.Call) and node.function.text not in FUNCTIONS:
             self._call(node, SIGNATURES, "law", scope)
             return self._all(node.arguments, scope, depth)
-        self.refuse(node, "a law is needed after '~'", repairs.for_missing_law(node, assignment))
+        self.refuse(node, "a law is needed after '~'", value_hints.for_missing_law(node, assignment))
         return {}
 
     def expression(self, node: tree.Expression, scope: Scope, depth: int = 0) -> Reads:
@@ -98,11 +98,11 @@ class Resolver:
         if isinstance(node, tree.Comprehension):
             inner, reads = self.loop(node.loop, scope, depth + 1)
             return self.expression(node.item, inner, depth + 1) | reads
-        if slip := repairs.for_unquoted_labels(node, scope):
+        if slip := value_hints.for_unquoted_labels(node, scope):
             return self._refuse_list(node, scope, *slip)
         if is_law(node):
             message = f"{quoted(node, 'this')} is a law, which can only follow '~'"
-            self.refuse(node, message, repairs.for_misplaced_law(node, self.statement))
+            self.refuse(node, message, value_hints.for_misplaced_law(node, self.statement))
             return {}
         if isinstance(node, tree.Call):
             self._call(node, _PARAMETERS, "function", scope)
@@ -141,7 +141,7 @@ class Resolver:
     def _name(self, node: tree.Name, scope: Scope, depth: int) -> Reads:
         symbol = scope.get(node.text)
         if symbol is None:
-            notes = self._elsewhere.hints(node, self.statement) or hints.for_unknown_name(
+            notes = self._elsewhere.hints(node, self.statement) or name_hints.for_unknown_name(
                 node, scope, self._elsewhere.columns
             )
             self.refuse(node, f"'{node.text}' is not declared", *notes)
@@ -160,7 +160,9 @@ class Resolver:
         name, given = call.function.text, len(call.arguments)
         if name not in known:
             self.refuse(
-                call.function, f"there is no {what} '{name}'", *hints.for_unknown_call(name, known, scope)
+                call.function,
+                f"there is no {what} '{name}'",
+                *name_hints.for_unknown_call(name, known, scope),
             )
             return
         parameters = known[name]
