@@ -57,3 +57,15 @@ def test_a_refusal_leaves_the_files_as_they_were(tmp_path, monkeypatch, options,
     (tmp_path / "taxi_report.html").write_text("earlier")
     assert words in rmabc("report", "taxi", *options, status=1)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("taxi_report.html", "earlier")]
+
+
+def test_groups_are_named_by_their_range_and_plots_left_out_are_counted(tmp_path):
+    model = """arm field for k in 0..5 {
+      state wet in 0..1 + k % 3  state ripe in 0..1  start wet = 0  start ripe = 0  reward wet
+      action wait { next ripe = 1 - ripe }  action water { next wet = min(wet + 1, 1 + k % 3) }
+    }
+    maximize total reward over 3 steps
+    """
+    shown = text(report(tmp_path, model, "--policy", "lp_priority", "--runs", "2").sections["time"])
+    assert "Arms by state: ripe (field with wet 0 to 2, 2 together)" in shown
+    assert "Only 4 of the 6 possible plots of arms by state are drawn." in shown

@@ -1,7 +1,5 @@
 """The sections on what the policy does."""
 
-from itertools import islice
-
 import numpy as np
 
 from wcmdp_dsl.model import ArmBatch, FloatArray, Model
@@ -10,7 +8,7 @@ from wcmdp_dsl.report.layout import Panel, Section
 from wcmdp_dsl.report.plots import timelines
 from wcmdp_dsl.report.plots.actions import ActionKey, actions_by_state
 from wcmdp_dsl.report.plots.phase import phase_plane
-from wcmdp_dsl.report.plots.values import sorted_values
+from wcmdp_dsl.report.plots.values import sorted_values, span
 from wcmdp_dsl.report.study import Study
 from wcmdp_dsl.report.wording import counted
 
@@ -51,17 +49,17 @@ def time_section(study: Study) -> Section | None:
     model, trace = study.model, study.trace
     if len(trace.times) < 2:
         return None
-    varying = (
+    varying = [
         (number, variable)
         for number in _largest_batches(model)
         for variable in range(len(model.batches[number].variables))
         if len(sorted_values(model.batches[number], variable)[0]) > 1
-    )
+    ]
     panels = [
         Panel(
             _population_title(model, number, variable), timelines.population(model, trace, number, variable)
         )
-        for number, variable in islice(varying, _MOST_PANELS)
+        for number, variable in varying[:_MOST_PANELS]
     ]
     if model.objective.criterion != "average":
         panels.append(Panel("Arms by action", timelines.actions_over_time(model, trace, ActionKey.of(model))))
@@ -72,7 +70,10 @@ def time_section(study: Study) -> Section | None:
     text = "One simulated run, from the model's start. Another would differ in its details."
     if study.simulated is not model:
         text += " It is a run of the sample, scaled up to all the arms."
-    return Section("time", "What happens over time", [text], panels)
+    left_out = ""
+    if len(varying) > _MOST_PANELS:
+        left_out = f"Only {_MOST_PANELS} of the {len(varying):,} possible plots of arms by state are drawn."
+    return Section("time", "What happens over time", [text, left_out], panels)
 
 
 def phase_section(study: Study) -> Section | None:
@@ -108,8 +109,20 @@ def _batch_name(model: Model, batch: ArmBatch) -> str:
     if classes == 1:
         return batch.class_name(0)
     if sum(other.declaration == batch.declaration for other in model.batches) > 1:
+        if own := _own_range(model, batch):
+            return f"{batch.declaration.name} with {own}, {int(batch.start.sum()):,} together"
         return f"{batch.class_name(0)} and {counted(classes - 1, 'class', 'classes')} like it"
     return f"{batch.declaration.name}, all {int(batch.start.sum()):,} together"
+
+
+def _own_range(model: Model, batch: ArmBatch) -> str:
+    """As in `moisture 0 to 6`, if one variable's range tells `batch` from the rest of its declaration."""
+    others = [b for b in model.batches if b.declaration == batch.declaration and b is not batch]
+    for variable, name in enumerate(batch.variables):
+        own = span(sorted_values(batch, variable)[0])
+        if all(span(sorted_values(other, variable)[0]) != own for other in others):
+            return f"{name} {own}"
+    return ""
 
 
 def _population_title(model: Model, number: int, variable: int) -> str:
