@@ -90,6 +90,22 @@ def test_infeasibility_is_confirmed_without_presolve(solver, monkeypatch):
     assert settings == ["choose", "off", "choose"]
 
 
+def test_scip_keeps_its_warnings_to_itself(monkeypatch, capfd, tmp_path):
+    """It warns whatever its verbosity, as here of an unknown parameter."""
+    import pyscipopt
+
+    (settings := tmp_path / "scip.set").write_text("no/such = 1\n")
+
+    class Warns(pyscipopt.Model):
+        def optimize(self):
+            self.readParams(str(settings))
+            super().optimize()
+
+    monkeypatch.setattr(pyscipopt, "Model", Warns)
+    assert solved(factory(), "scip").objective == pytest.approx(36)
+    assert capfd.readouterr() == ("", "")
+
+
 def test_pyomo_solves_in_a_spawned_worker_after_the_parent_has_used_it():
     here = solved(factory(), "pyomo:appsi_highs").objective
     problem = replace(factory(), variables=(), constraints=())

@@ -28,7 +28,24 @@ class Scip(PyomoBackend):
         return _ScipDriver(instance, options)
 
 
+class _Silent:
+    """A pyscipopt model whose output stays hidden. Pyomo turns it on, and warnings ignore the verbosity."""
+
+    def __init__(self, model: Any) -> None:
+        self._model = model
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._model, name)
+
+    def hideOutput(self, quiet: bool = True) -> None:
+        self._model.hideOutput(True)
+
+
 class _Interface(ScipDirect):  # type: ignore[misc]
+    def _create_solver_model(self, model: Any, config: Any) -> tuple[Any, ...]:
+        created, *rest = super()._create_solver_model(model, config)
+        return _Silent(created), *rest
+
     def _add_constraints(self, cons: list[Any]) -> None:
         # Pyomo sets options after the rows are in: too late to keep their small coefficients.
         self._solver_model.setParam("numerics/epsilon", 1e-12)
