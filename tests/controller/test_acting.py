@@ -164,3 +164,10 @@ def test_a_notebook_shows_names_as_text():
     model = wc.from_arrays([[[[1.0]]]], [[[1.0]]], {"<b>": [[[1]]]}, {"<b>": ("<=", 1)})
     page = wc.compile(model, "myopic")._repr_html_()
     assert "&lt;b&gt; &lt;= 1" in page and "<b>" not in page
+
+
+@pytest.mark.parametrize("path", [None, 3, b"c"])
+def test_what_is_no_path(taxi, path):
+    for call in (taxi.save, wc.load_controller):
+        with pytest.raises(wc.Error, match="expected the path of a directory"):
+            call(path)

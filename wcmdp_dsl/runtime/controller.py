@@ -116,7 +116,7 @@ class Controller:
         """Write a directory that `python` can run. An earlier controller there is replaced whole."""
         from wcmdp_dsl.runtime.storage.saving import write_controller
 
-        write_controller(Path(directory), self.model, self.recipe, self.policy)
+        write_controller(_as_path(directory), self.model, self.recipe, self.policy)
 
     @property
     def memory(self) -> Memory:
@@ -200,8 +200,15 @@ class Controller:
 
 def load_controller(directory: str | PathLike[str]) -> Controller:
     """Read a saved controller. Only its data is read: the directory's code is never run."""
-    model, recipe, _ = read_controller(Path(directory))
+    model, recipe, _ = read_controller(_as_path(directory))
     return Controller(model, recipe)
+
+
+def _as_path(directory: Any) -> Path:
+    try:
+        return Path(directory)
+    except TypeError:
+        raise Error(f"expected the path of a directory, not {type(directory).__name__}") from None
 
 
 def _checked_step(model: Model, recipe: Recipe, t: int | None) -> int:
