@@ -11,9 +11,11 @@ import wcmdp_dsl as wc
 from benchmarks.default_policy.measures import exact_value
 from tests.support.models import example
 from wcmdp_dsl import progress
-from wcmdp_dsl.compiler import race
+from wcmdp_dsl.compiler import make_recipe, race
 from wcmdp_dsl.compiler.coupling import CoupledMove
+from wcmdp_dsl.compiler.rivals import affordable_rivals
 from wcmdp_dsl.compiler.trials import Trial
+from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Menu
 from wcmdp_dsl.simulation import Effort
 
@@ -108,6 +110,13 @@ def test_a_field_of_one_is_not_raced():
     field = recipes(model, "greedy_index")
     with np.errstate(all="raise"):
         assert race.race(model, field, 1e8) is field[0]
+
+
+def test_a_dear_rival_does_not_keep_out_cheap_ones():
+    relaxation = Relaxation(example("effort_levels"))
+    favourite = make_recipe(relaxation, "greedy_index")
+    rivals = affordable_rivals(relaxation, favourite, 7 * race.opening_work(relaxation.model, favourite))
+    assert rivals[0].policy.name == "lp_priority"
 
 
 def test_a_small_model_is_solved_and_not_raced():

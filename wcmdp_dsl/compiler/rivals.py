@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
+from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.compiler.horizon import choose_horizon
 from wcmdp_dsl.compiler.race import OPENING_SHARE, opening_work
 from wcmdp_dsl.compiler.registry import make_recipe
@@ -15,18 +17,18 @@ from wcmdp_dsl.runtime.recipe import Recipe
 def affordable_rivals(relaxation: Relaxation, favourite: Recipe, work: float) -> list[Recipe]:
     """As many as apply, and fit into the first round of a race of `work` operations."""
     model, field = relaxation.model, {str(favourite.policy): favourite}
-    room, cheapest = OPENING_SHARE * work - opening_work(model, favourite), 0.0
+    room = OPENING_SHARE * work - opening_work(model, favourite)
+    cheapest = opening_work(model, replace(favourite, policy=Choice("lp_priority")))
     with warnings_to(lambda problem: None):
         horizon = choose_horizon(relaxation).steps
     for rival in _rivals(model, horizon):
-        if room <= cheapest:
+        if room < cheapest:
             break
         if rival in (str(favourite.policy), favourite.policy.name):
             continue
         with suppress(Error), warnings_to(lambda problem: None):
             recipe = make_recipe(relaxation, rival)
             needed = opening_work(model, recipe)
-            cheapest = min(cheapest or needed, needed)
             if str(recipe.policy) not in field and needed <= room:
                 field[str(recipe.policy)], room = recipe, room - needed
     return list(field.values())[1:]

@@ -8,7 +8,7 @@ from wcmdp_dsl.simulation import Effort
 
 _SOLVES_A_DECISION = {"lp_update": 1.0, "noise_aware": 2.5, "milp_update": 10.0}
 _FOLLOW_ARMS = ("id", "ftva")
-_JUMPS_A_DECISION = 20
+_JUMPS_A_STEP, _RANKED_JUMPS_A_STEP = 4, 20
 
 
 def solve_work(model: Model, steps: int, decomposed: bool = False) -> float:
@@ -29,10 +29,9 @@ def step_work(model: Model, recipe: Recipe) -> float:
 
 
 def run_work(model: Model, recipe: Recipe, effort: Effort) -> float:
-    """One run of a settled `effort`. In continuous time, most jumps reuse a decision."""
+    """One run of a settled `effort`. In continuous time a step is a jump, and a ranking meets one cheaply."""
     steps = (effort.steps or 0) + (effort.warmup or 0)
     if model.clock_rate is not None:
-        steps *= (
-            model.clock_rate * model.arms / (1 if recipe.policy.name in _FOLLOW_ARMS else _JUMPS_A_DECISION)
-        )
+        ranks = recipe.policy.name not in (*_FOLLOW_ARMS, *_SOLVES_A_DECISION)
+        steps *= model.clock_rate * model.arms / (_RANKED_JUMPS_A_STEP if ranks else _JUMPS_A_STEP)
     return steps * step_work(model, recipe)
