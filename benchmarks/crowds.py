@@ -1,6 +1,7 @@
 """Synthetic models with as many different arms as are asked for."""
 
 import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,6 @@ def write_outreach(folder: Path, patients: int, regions: int, seed: int = 0) -> 
     return Path(shutil.copy(GALLERY / "outreach.wc", folder))
 
 
-def write_columns(path: Path, columns: dict[str, list[object]]) -> None:
+def write_columns(path: Path, columns: Mapping[str, Sequence[object]]) -> None:
     rows = (columns, *zip(*columns.values(), strict=True))
     path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))

@@ -29,12 +29,13 @@ class WarmHighs(LpUpdate):
             self._highs.setOptionValue(key, value)
         program = self._form.program
         width, height = len(program.objective), len(program.row_lower)
-        self._highs.passModel(
+        arguments: tuple[Any, ...] = (
             *(width, height, len(program.matrix.values)),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(-model.arms * program.objective, np.zeros(width), np.full(width, np.inf)),
             *(*self._form.row_ends(typical), *program.matrix, np.zeros(width, dtype=np.int32)),
         )
+        self._highs.passModel(*arguments)
         plan = DecomposedPlanner(model, window, {"gap": 1e-12}).plan(typical)
         taken = [
             model.by_cell([now])[layout.cells, layout.actions] > 0

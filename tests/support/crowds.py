@@ -12,8 +12,8 @@ CHAINS = ("dense", "sparse", "shared_targets", "deterministic", "resting")
 def crowd(seed, classes=40, steps=1, discount=1.0):
     """Up to `classes` classes in each of one or two batches, whose arrays may depend on `steps` steps.
 
-    Arms may be periodic or multichain, rows may repeat, rewards may tie, and any axis may be compact. The limits
-    lie near what a random decision uses at the start, so they are often tight and sometimes cannot be kept.
+    Arms may be periodic or multichain, rows may repeat, rewards may tie, and any axis may be compact. The
+    limits lie near what a random decision uses at the start: they are often tight, and some cannot be kept.
     """
     random = np.random.default_rng(seed)
     sizes = random.choice([1, 1, 5], random.integers(1, 3))

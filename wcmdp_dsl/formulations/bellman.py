@@ -124,14 +124,13 @@ class _Arms:
             matrices = probabilities
         elif state_count <= _MOST_DENSE_STATES:
             slots = np.arange(len(rows))[:, None] * state_count + targets
-            matrices = np.bincount(slots.ravel(), probabilities.ravel(), len(rows) * state_count).astype(
-                float
-            )
+            sums = np.bincount(slots.ravel(), probabilities.ravel(), len(rows) * state_count)
+            matrices = np.asarray(sums, np.float64)
         else:
             return _solve_sparse(targets, discount * probabilities, rewards, states).reshape(policy.shape)
         system = np.eye(state_count) - discount * matrices.reshape(-1, state_count, state_count)
         system[:, :, 0] = 1.0
-        return np.linalg.solve(system, rewards.reshape(-1, state_count, 1))[..., 0]
+        return np.asarray(np.linalg.solve(system, rewards.reshape(-1, state_count, 1))[..., 0], np.float64)
 
 
 def _solve_sparse(

@@ -73,7 +73,7 @@ class StationaryProgram:
         """Row: a cell. Arms that stay are left out: 1 - P(stay) would leave its rounding error behind."""
         cells, variables, probabilities = self.layout.arrivals
         moves = discount * probabilities * (cells != self.layout.cells[variables])
-        leaving = 1 - discount + np.bincount(variables, moves, self.layout.size)
+        leaving = 1 - discount + np.bincount(variables, moves, self.layout.size).astype(np.float64)
         return [self.layout.departures._replace(values=leaving), Entries(cells, variables, -moves)]
 
     def _members(self) -> Entries:

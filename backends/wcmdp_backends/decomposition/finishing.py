@@ -120,9 +120,8 @@ def finish(
     while True:
         columns = [part.columns(centre) for part in parts]
         fixed = [part.fixed() for part in parts]
-        use = sum(
-            part.pricer.total_use(keys, centre.shape[1]) for part, keys in zip(parts, fixed, strict=True)
-        )
+        uses = [part.pricer.total_use(keys, centre.shape[1]) for part, keys in zip(parts, fixed, strict=True)]
+        use: FloatArray = np.sum(uses, axis=0)
         values, prices = master.solve(columns, use, ranges, (centre, radius), scales, clock)
         value, gap, regrets = sum(float(keys.rewards.sum()) for keys in fixed), 0.0, []
         for part, variables, chosen in zip(parts, columns, values, strict=True):
@@ -172,4 +171,5 @@ def _sample(classes: IntArray, ties: FloatArray, wanted: float) -> IntArray:
 def _use_of(columns: Columns, values: FloatArray, shape: tuple[int, ...]) -> FloatArray:
     starts, rows, amounts = columns.matrix
     size = shape[0] * shape[1]
-    return np.bincount(rows, amounts * values.repeat(starts[1:] - starts[:-1]), size)[:size].reshape(shape)
+    use = np.bincount(rows, amounts * values.repeat(starts[1:] - starts[:-1]), size)
+    return np.asarray(use[:size], np.float64).reshape(shape)

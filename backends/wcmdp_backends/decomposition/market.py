@@ -84,8 +84,11 @@ class Market:
             sample = evenly(tied, share * len(tied))
             effects, gains, weights = pricer.kinks(sample, quote.prices, quote.width, wanted)
             parts.append(Kinks(effects, gains, weights * (factor * len(tied) / max(len(sample), 1))))
-        effects, gains, weights = zip(*parts, strict=True)
-        return Kinks(side_by_side(effects), np.concatenate(gains), np.concatenate(weights))
+        return Kinks(
+            side_by_side([part.effects for part in parts]),
+            np.concatenate([part.gains for part in parts]),
+            np.concatenate([part.weights for part in parts]),
+        )
 
     def _freeze(self, quote: Quote) -> None:
         level = self._levels[-1]
@@ -111,5 +114,5 @@ class Market:
     def _total_use(self, responses: Sequence[Response]) -> FloatArray:
         total = np.zeros(self._ranges.lower.shape)
         for pricer, response, factor in zip(self._pricers, responses, self._factors, strict=True):
-            total += factor * pricer.total_use(response, total.shape[1])
+            total += factor * pricer.total_use(response, self._ranges.lower.shape[1])
         return total

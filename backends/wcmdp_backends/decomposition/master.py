@@ -23,9 +23,13 @@ from wcmdp_backends.decomposition.ranges import Ranges
 from wcmdp_backends.program import BoolArray, FloatArray, Matrix, SolverError
 from wcmdp_backends.solvers.highs import FIXED_SETTINGS
 
-_SETTINGS = {**FIXED_SETTINGS, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+_SETTINGS: dict[str, Any] = {
+    **FIXED_SETTINGS,
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
 # The program is well scaled and has little to presolve. The other ways are for when that runs into trouble.
-_WAYS = (
+_WAYS: tuple[dict[str, Any], ...] = (
     {"presolve": "off", "simplex_scale_strategy": 0, "solver": "simplex"},
     {"presolve": "on", "simplex_scale_strategy": 2, "solver": "simplex"},
     {"presolve": "off", "simplex_scale_strategy": 2, "solver": "ipm"},

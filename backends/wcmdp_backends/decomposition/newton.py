@@ -79,7 +79,7 @@ def estimate_prices(
         is_last = error <= min(needed, _SETTLED) and needed >= _FASTEST_SHRINK
         shrink = min(1.0, needed if is_last else max(error / _SETTLED, needed, _FASTEST_SHRINK))
         if shrink < 1 and is_fresh:
-            change = change + (1 - shrink) * equations.solve(curvature.pull)
+            change += (1 - shrink) * equations.solve(curvature.pull)
         if is_last:
             return Estimate(ranges.moved(quote.prices, change, pressure), shrink * quote.width)
         idle_steps, aim = (0, quote.width / 2) if quote.width <= aim else (idle_steps + (error < _NEAR), aim)
@@ -107,9 +107,8 @@ class Curvature:
         lengths = starts[1:] - starts[:-1]
         weighted = kinks.weights.repeat(lengths) * values
         self.diagonal = np.bincount(rows, weighted * values, size)
-        self.pull = np.bincount(rows, weighted * kinks.gains.repeat(lengths), size).reshape(
-            quote.prices.shape
-        )
+        pull = np.bincount(rows, weighted * kinks.gains.repeat(lengths), size)
+        self.pull = np.asarray(pull, np.float64).reshape(quote.prices.shape)
         """The pressure toward prices at which the mixed choices tie exactly.
 
         Where many arms are alike, their mixture must stay as it is, so their lead must shrink with the width.

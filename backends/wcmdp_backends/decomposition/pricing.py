@@ -40,9 +40,14 @@ class Response(NamedTuple):
     def take(self, members: IntArray) -> Response:
         """Some classes' totals, without their occupancy and policy."""
         return Response(
-            *(array[members] for array in self[:5]),
+            self.classes[members],
+            self.values[members],
+            self.rewards[members],
+            self.margins[members],
+            self.ties[members],
             self.use.take(members, axis=2),
-            *(array[:0] for array in self[6:]),
+            self.occupancy[:0],
+            self.policy[:0],
         )
 
 
@@ -128,7 +133,7 @@ class Pricer(ABC):
         if len(arms) > 2 * wanted:
             chances = np.minimum(arms * (wanted / arms.sum()), 1.0)
             drawn = np.flatnonzero(np.diff((0.5 + np.cumsum(chances)).astype(np.int64), prepend=0))
-            switches, arms = Switches(*(array[drawn] for array in switches)), arms[drawn] / chances[drawn]
+            switches, arms = Switches._make(array[drawn] for array in switches), arms[drawn] / chances[drawn]
         return Kinks(
             *self._effects(mixed, switches, prices), arms / (2 * width * self.weights[switches.steps])
         )
@@ -190,5 +195,5 @@ def _mixed_choices(mixed: Response) -> tuple[Switches, FloatArray]:
     total = rivals.sum(axis=1)
     shifts = rivals / -total[:, None]
     shifts[np.arange(len(shifts)), actions] = 1.0
-    switches = Switches(*(np.ascontiguousarray(array) for array in (steps, members, states, shifts)))
+    switches = Switches._make(map(np.ascontiguousarray, (steps, members, states, shifts)))
     return switches, total + occupancy[steps, members, actions, states]

@@ -84,7 +84,7 @@ class WindowRestriction(Restriction[WindowPricer]):
             opened |= self.pricer.respond(members, prices, within, steps=len(prices)).occupancy > 0
         grew = np.count_nonzero(opened) > np.count_nonzero(self._opened)
         self.members, self._opened = members, opened
-        return grew
+        return bool(grew)
 
     def columns(self, prices: FloatArray) -> Columns:
         pricer = self.pricer
@@ -98,7 +98,7 @@ class WindowRestriction(Restriction[WindowPricer]):
         rows[steps, members, states] = 0
         doubtful = np.nonzero(rows == 0)
         rows[doubtful] = prices.size + np.arange(len(doubtful[0]))
-        switches = Switches(*(np.ascontiguousarray(array) for array in (steps, members, states, shifts)))
+        switches = Switches._make(map(np.ascontiguousarray, (steps, members, states, shifts)))
         matrix, gains = pricer.follow(Course(self.members, keys.policy, rows, prices), switches, _NEGLIGIBLE)
         present = keys.occupancy[doubtful[0], doubtful[1], :, doubtful[2]].sum(axis=1)
         counts = pricer.start[self.members].sum(axis=1)

@@ -31,7 +31,7 @@ class AllCounts:
         """Only estimates the work, into `estimate`. Raises `TooLarge` if that passes the limit."""
         self.model, self.work = model, work
         self._classes = arm_classes(model)
-        size = math.prod(count_splits(c.count, len(c.cells)) for c in self._classes)
+        size = math.prod(count_splits(c.size, len(c.cells)) for c in self._classes)
         steps = stage_count(model)
         self.estimate = size * steps * _WORK_PER_STORED_DECISION + 0.0
         self._layouts: list[Layouts] = []
@@ -53,13 +53,13 @@ class AllCounts:
         return self._latest
 
     def terminal(self) -> FloatArray:
-        return _all_sums(splits(c.count, len(c.cells)) @ self.model.terminal[c.cells] for c in self._classes)
+        return _all_sums(splits(c.size, len(c.cells)) @ self.model.terminal[c.cells] for c in self._classes)
 
     def _number(self, by_class: list[IntArray]) -> IntArray:
         """The counts that combine one of each class's."""
         numbers = np.zeros(1, dtype=np.int64)
         for arms, own in zip(self._classes, by_class, strict=True):
-            numbers = np.add.outer(numbers * count_splits(arms.count, len(arms.cells)), own).ravel()
+            numbers = np.add.outer(numbers * count_splits(arms.size, len(arms.cells)), own).ravel()
         return numbers
 
 
@@ -96,7 +96,7 @@ class _Block:
 class _Stage:
     def __init__(self, layouts: Layouts, number: Callable[[list[IntArray]], IntArray]) -> None:
         self.layouts = layouts
-        self.size = math.prod(count_splits(c.count, len(c.cells)) for c in layouts.classes)
+        self.size = math.prod(count_splits(c.size, len(c.cells)) for c in layouts.classes)
         self.sweep_work = self.follow_work = layouts.sweep_work
         blocks = [_blocks(layouts, index) for index in range(len(layouts.classes))]
         self._paths = [[own[split] for own, split in zip(blocks, row, strict=True)] for row in layouts.chosen]
@@ -149,7 +149,7 @@ def _blocks(layouts: Layouts, index: int) -> dict[int, _Block]:
         _shares(layouts, arms, slots, set(totals.tolist()) - {0})
         for slots, totals in zip(layouts.sources[index], by_action.T, strict=True)
     ]
-    size = count_splits(arms.count, len(arms.cells))
+    size = count_splits(arms.size, len(arms.cells))
     return {
         int(split): _Block(size, [own[total] for own, total in zip(shares, totals, strict=True) if total])
         for split, totals in zip(used, by_action, strict=True)

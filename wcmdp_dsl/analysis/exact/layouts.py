@@ -20,7 +20,7 @@ _WORK_PER_KEPT_NUMBER = 400
 
 class ArmClass(NamedTuple):
     cells: IntArray
-    count: int
+    size: int
 
 
 def arm_classes(model: Model) -> list[ArmClass]:
@@ -41,8 +41,8 @@ class Layouts:
         self.slots = Slots(model, step)
         self.sources = [self._sources(arms) for arms in classes]
         """For each class and each action that it can take, the slots where it can."""
-        work.foresee(sum(map(count_splits, (c.count for c in classes), map(len, self.sources))) * _CALL)
-        self.splits = [splits(c.count, len(own)) for c, own in zip(classes, self.sources, strict=True)]
+        work.foresee(sum(map(count_splits, (c.size for c in classes), map(len, self.sources))) * _CALL)
+        self.splits = [splits(c.size, len(own)) for c, own in zip(classes, self.sources, strict=True)]
         """For each class, (split, action) numbers of arms."""
         self.chosen, least, most = self._combine(work)
         """(layout, class) Which split, in lexical order."""
@@ -76,7 +76,7 @@ class Layouts:
 
     def _estimate(self) -> tuple[float, float, float]:
         """The work to build the stage, the work of one sweep, and the numbers kept in memory."""
-        sizes = [float(count_splits(arms.count, len(arms.cells))) for arms in self.classes]
+        sizes = [float(count_splits(arms.size, len(arms.cells))) for arms in self.classes]
         pairs = np.ones(len(self.chosen))
         build = sweep = kept = 0.0
         for index, sources in enumerate(self.sources):

@@ -57,7 +57,7 @@ def step_outcomes(slots: Slots, decisions: Decisions, keys: KeyArray, work: Work
         reached, chances = reached[parents] + table_keys[draws], chances[parents] * table.probabilities[draws]
         if overlaps:
             _, kept, merged = np.unique(reached + salts[laws], return_index=True, return_inverse=True)
-            laws, reached, chances = laws[kept], reached[kept], np.bincount(merged, chances)
+            laws, reached, chances = laws[kept], reached[kept], np.bincount(merged, chances).astype(float)
             parents, draws = parents[kept], draws[kept]
         trail.append((parents, draws))
 

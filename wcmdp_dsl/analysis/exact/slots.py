@@ -28,4 +28,4 @@ class Slots:
 
     def may_keep_budgets(self, least: FloatArray, most: FloatArray) -> BoolArray:
         """Whether uses between `least` and `most` (…, budget) can lie within the budgets."""
-        return ((least <= self.upper) & (most >= self.lower)).all(axis=-1)
+        return np.asarray(((least <= self.upper) & (most >= self.lower)).all(axis=-1))

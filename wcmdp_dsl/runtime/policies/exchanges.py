@@ -48,4 +48,4 @@ class Exchanges:
         return np.concatenate([np.zeros((3, 1), dtype=np.int64), moves], axis=1)
 
     def _within_budgets(self, uses: FloatArray) -> BoolArray:
-        return ((self._lower <= uses) & (uses <= self._upper)).all(axis=1)
+        return np.asarray(((self._lower <= uses) & (uses <= self._upper)).all(axis=1))
