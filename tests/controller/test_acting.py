@@ -171,3 +171,28 @@ def test_what_is_no_path(taxi, path):
     for call in (taxi.save, wc.load_controller):
         with pytest.raises(wc.Error, match="expected the path of a directory"):
             call(path)
+
+
+@pytest.mark.parametrize("policy", ["exact", "lp_priority", "fluid_balance"])
+@pytest.mark.parametrize(
+    ("needs", "margins"),
+    [
+        (["high", "high", "high", "mid"], [0, 0, 0, 5 - 2]),
+        (["mid", "gone", "gone", "gone"], [2, None, None, None]),
+    ],
+)
+def test_a_policy_with_no_solver_explains_at_the_prices_of_the_day(policy, needs, margins):
+    rows = [{"id": number, "need": need} for number, need in enumerate(needs)]
+    explained = wc.compile(wc.parse(ONE_STEP), policy).explain(rows)
+    assert [row["lost_by"] for row in explained] == pytest.approx(margins)
+
+
+@pytest.mark.parametrize("name", ["no_attractor", "four_state"])
+def test_an_index_policy_is_explained_by_its_indices(name):
+    model = example(name, arms=20)
+    states = random_states(model)
+    indices = np.array([row["index"] for row in wc.index(model).rows()])[states]
+    explained = wc.compile(model, "whittle").explain(rows_of(model, states))
+    signs = [1 if row["action"] == model.batches[0].actions[1] else -1 for row in explained]
+    margins = np.array([row["lost_by"] for row in explained])
+    assert margins.min() >= 0 and np.ptp(indices - signs * margins) < 1e-6

@@ -6,7 +6,8 @@ from wcmdp_dsl.model import FloatArray, IntArray, Menu
 from wcmdp_dsl.runtime.policy import Policy
 
 _HUGE = 1e300
-_TIE = 1e-9
+# As a share of the rewards. The values of states are no more precise than this.
+_TIE = 1e-7
 
 
 def runners_up(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population
+from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population, at_step
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.rounding import repair, round_decision
 
@@ -42,7 +42,13 @@ class Policy(ABC):
 
     def scores(self, menu: Menu) -> FloatArray:
         """(cohort, action) Each action's worth at the current prices, to explain a decision."""
-        return self.recipe.guide.scores(menu)
+        from wcmdp_dsl.runtime.clearing import cleared_scores
+
+        return cleared_scores(menu, self.action_values(menu), at_step(self.recipe.guide.prices, menu.step))
+
+    def action_values(self, menu: Menu) -> FloatArray:
+        """(cohort, action) What `scores` takes each action to be worth before its resources are charged."""
+        return self.recipe.guide.action_values(menu)
 
     def reset(self) -> None:
         """Start a new run."""

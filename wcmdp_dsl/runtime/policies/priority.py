@@ -1,4 +1,4 @@
-"""Whittle's index policy and the greedy index policy: priorities that are fixed at compile time."""
+"""What the policies share that hand out resources in an order of priority."""
 
 import numpy as np
 
