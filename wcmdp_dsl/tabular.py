@@ -7,6 +7,8 @@ from wcmdp_dsl.errors import printable
 
 Row = dict[str, Any]
 
+NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
+"""HTML classes that keep a notebook from reading text between dollar signs as mathematics."""
 _MOST_SHOWN = 60
 
 
@@ -19,28 +21,37 @@ class Tabular(ABC):
     def rows(self) -> list[Row]:
         """Rows with the same keys, which `pandas.DataFrame` and `polars.DataFrame` both take."""
 
+    def _remarks(self) -> list[str]:
+        """Lines to show below the table."""
+        return []
+
     def __str__(self) -> str:
-        rows = self.rows()
-        lines = [list(row) for row in rows[:1]] + [
-            list(map(show, row.values())) for row in rows[:_MOST_SHOWN]
-        ]
+        lines, remarks = self._shown()
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        table = ["  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        rest = [f"  and {len(rows) - _MOST_SHOWN:,} more rows"] if len(rows) > _MOST_SHOWN else []
-        return "\n".join(map(printable, [self.caption(), *table, *rest]))
+        table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        return "\n  ".join(map(printable, [self.caption(), *table, *remarks]))
 
     def _repr_html_(self) -> str:
         from html import escape
 
+        def each_in(tag: str, texts: list[str]) -> str:
+            return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+        lines, remarks = self._shown()
+        heading = "".join(f"<tr>{each_in('th', line)}</tr>" for line in lines[:1])
+        body = "".join(f"<tr>{each_in('td', line)}</tr>" for line in lines[1:])
+        table = f"<table><thead>{heading}</thead><tbody>{body}</tbody></table>"
+        content = each_in("p", [self.caption()]) + table + each_in("p", remarks)
+        return f'<div class="{NO_MATHEMATICS}">{content}</div>'
+
+    def _shown(self) -> tuple[list[list[str]], list[str]]:
+        """The cells of the heading and the first rows, and the lines below them."""
         rows = self.rows()
-        heading = "".join(f"<th>{escape(key)}</th>" for key in (rows[0] if rows else ()))
-        body = "".join(
-            "<tr>" + "".join(f"<td>{escape(show(value))}</td>" for value in row.values()) + "</tr>"
-            for row in rows[:_MOST_SHOWN]
-        )
-        rest = f"<p>and {len(rows) - _MOST_SHOWN:,} more rows</p>" if len(rows) > _MOST_SHOWN else ""
-        table = f"<table><thead><tr>{heading}</tr></thead><tbody>{body}</tbody></table>"
-        return f"<p>{escape(self.caption())}</p>{table}{rest}"
+        lines = [list(row) for row in rows[:1]] + [
+            list(map(show, row.values())) for row in rows[:_MOST_SHOWN]
+        ]
+        rest = [f"and {len(rows) - _MOST_SHOWN:,} more rows"] if len(rows) > _MOST_SHOWN else []
+        return lines, rest + self._remarks()
 
 
 def show(value: object) -> str:

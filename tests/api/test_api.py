@@ -177,3 +177,20 @@ def test_a_solution_prints_as_a_table_with_its_spent_limits_exact():
     *figures, price = str(solution).splitlines()[-1].split()
     assert figures == ["not_at_airport", "<=", "900", "900"]
     assert float(price) == pytest.approx(solution.budgets[1].price, rel=1e-5)
+
+
+def test_a_comparison_shows_why_a_policy_was_not_run():
+    comparison = wc.compare(example("two_steps"), ["random", "whittle"], runs=2)
+    for shown in (str(comparison), comparison._repr_html_()):
+        assert "Not run, whittle: whittle does not apply" in shown
+
+
+def test_a_discounted_run_that_is_cut_short_says_what_it_leaves_out():
+    with pytest.warns(wc.RmabcWarning, match="after step 1 leave out 25% of the discounted weight"):
+        wc.simulate(example("four_state"), "random", steps=2, runs=1)
+
+
+def test_a_diagnosis_is_a_collection_of_checks():
+    diagnosis = wc.diagnose(example("two_steps"))
+    assert list(diagnosis) == diagnosis.checks
+    assert "unichain" in diagnosis and "multichain" not in diagnosis

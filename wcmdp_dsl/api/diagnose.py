@@ -1,5 +1,6 @@
 """Which guarantees hold for a model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from wcmdp_dsl.analysis.diagnostics import Check, FluidPaths, run_checks
@@ -19,10 +20,16 @@ class Diagnosis(Tabular):
 
     def __getitem__(self, name: str) -> Check:
         checks = {check.name: check for check in self.checks}
-        if name not in checks:
+        if name not in self:
             notes = (f"the checks are {listing(list(checks))}", *did_you_mean(str(name), checks))
             raise Error(f"there is no check '{name}'", *notes)
         return checks[name]
+
+    def __contains__(self, name: object) -> bool:
+        return any(check.name == name for check in self.checks)
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
 
     def caption(self) -> str:
         return self._model.caption()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wcmdp_dsl import simulation
 from wcmdp_dsl.api.arguments import require_model
 from wcmdp_dsl.compiler.registry import checked_policy, make_recipe, policy_names
-from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure
+from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure, warn
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.controller import Controller
@@ -15,6 +15,7 @@ from wcmdp_dsl.simulation import Effort, Result
 from wcmdp_dsl.tabular import Row, Tabular, show
 
 _ONLY_BY_NAME = {"tuned": "it is a race among the others, so it runs only when it is named"}
+_NOTICEABLE_WEIGHT = 1e-3
 
 
 class Skipped(NamedTuple):
@@ -35,6 +36,9 @@ class Comparison(Tabular):
 
     def rows(self) -> list[Row]:
         return [row for result in self.results for row in result.rows()]
+
+    def _remarks(self) -> list[str]:
+        return [f"Not run, {policy}: {reason}" for policy, reason in self.skipped]
 
 
 def simulate(
@@ -72,7 +76,7 @@ def compare(
 ) -> Comparison:
     """`simulate` each of `policies`, by default all, and give the reason for each one that does not apply."""
     relaxation = Relaxation(require_model(model), solver)
-    effort = Effort(steps, warmup, runs, seed).settled(model)
+    effort = _settled(Effort(steps, warmup, runs, seed), model)
     if policies is not None and not isinstance(policies, Iterable):
         raise Error(f"policies must be a list of names, not {type(policies).__name__}")
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())
@@ -103,7 +107,7 @@ def simulate_each(
 ) -> Comparison:
     """Simulate each of `policies`, or else the subject's own. One that does not apply is an error."""
     model = subject.model if isinstance(subject, Controller) else require_model(subject)
-    effort = effort.settled(model)
+    effort = _settled(effort, model)
     relaxation = Relaxation(model, solver)
     if isinstance(subject, Controller) and not policies:
         if solver is not None:
@@ -122,3 +126,15 @@ def simulate_each(
         for name, recipe in recipes
     ]
     return Comparison(model, results[0].bound, results, [], effort)
+
+
+def _settled(effort: Effort, model: Model) -> Effort:
+    effort, objective = effort.settled(model), model.objective
+    left_out = objective.discount ** (effort.steps or 0)
+    if objective.criterion == "discounted" and left_out > _NOTICEABLE_WEIGHT:
+        warn(
+            f"runs that end after step {(effort.steps or 0) - 1:,} leave out {100 * left_out:.2g}% of the "
+            "discounted weight, and the bound counts all of it",
+            "to compare the two, leave the number of steps to rmabc",
+        )
+    return effort

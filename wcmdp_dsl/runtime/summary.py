@@ -5,6 +5,7 @@ from html import escape
 from wcmdp_dsl.errors import listing
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Recipe
+from wcmdp_dsl.tabular import NO_MATHEMATICS
 
 
 def facts(model: Model, recipe: Recipe) -> dict[str, str]:
@@ -27,10 +28,7 @@ def as_html(model: Model, recipe: Recipe) -> str:
         f"<tr><th {cell}>{name}</th><td {cell}>{escape(fact)}</td></tr>"
         for name, fact in facts(model, recipe).items()
     )
-    # The classes keep a notebook from reading text between dollar signs as mathematics.
-    return (
-        f'<table class="tex2jax_ignore mathjax_ignore"><caption>Controller</caption>{"".join(rows)}</table>'
-    )
+    return f'<table class="{NO_MATHEMATICS}"><caption>Controller</caption>{"".join(rows)}</table>'
 
 
 def _with_reason(choice: object, reason: str) -> str:
