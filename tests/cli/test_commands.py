@@ -137,3 +137,10 @@ def test_progress_appears_on_a_terminal_and_a_closed_pipe_is_quiet():
     assert process.wait() == 0
     assert b"Simulating lp_update" in shown
     assert b"Error" not in shown
+
+
+def test_export_to_a_dash_prints_the_program(rmabc):
+    printed = rmabc("export", "two_steps", "-o", "-").out
+    assert not list(Path().iterdir())
+    rmabc("export", "two_steps", "-o", "a.lp")
+    assert printed == Path("a.lp").read_text()

@@ -1,5 +1,7 @@
 """States in, actions out, from Python."""
 
+import copy
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -120,7 +122,7 @@ def test_a_discounted_model_that_reads_the_step_ends_where_its_tables_do():
     )
     controller = wc.compile(wc.parse(text), "lp_update")
     assert [controller.act_indices([2] * 4, t=t).sum() for t in range(4)] == [0, 1, 0, 1]
-    with pytest.raises(wc.Error, match="past the end"):
+    with pytest.raises(wc.Error, match=r"(?s)past the end.*tabulated only"):
         controller.act_indices([2] * 4, t=controller.model.step_count)
 
 
@@ -196,3 +198,26 @@ def test_an_index_policy_is_explained_by_its_indices(name):
     signs = [1 if row["action"] == model.batches[0].actions[1] else -1 for row in explained]
     margins = np.array([row["lost_by"] for row in explained])
     assert margins.min() >= 0 and np.ptp(indices - signs * margins) < 1e-6
+
+
+@pytest.mark.parametrize("policy", ["lp_update(horizon=2, rounding=randomized)", "ftva"])
+def test_a_copy_carries_on_the_run_by_itself(policy):
+    model = example("no_attractor", arms=20)
+    controller = wc.compile(model, policy)
+    controller.act_indices(random_states(model))
+    runs = [
+        [each.act_indices(random_states(model, step)).tolist() for step in range(5)]
+        for each in (copy.copy(controller), pickle.loads(pickle.dumps(controller)), controller)
+    ]
+    assert runs[0] == runs[1] == runs[2]
+
+
+def test_a_declaration_with_no_arms_needs_no_column():
+    model = wc.parse("arm spare count 0 { state z in 0..0  start z = 0  action wait {} }" + ONE_STEP)
+    rows = [{"id": number, "need": need} for number, need in enumerate(["high", "mid", "low", "low"])]
+    assert wc.compile(model, "lp_priority").act(rows) == ["call", "call", "wait", "wait"]
+
+
+def test_a_file_is_not_called_a_missing_directory():
+    with pytest.raises(wc.Error, match="it is a file"):
+        wc.load_controller(__file__)

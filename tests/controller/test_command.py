@@ -69,6 +69,7 @@ def test_the_output_follows_the_input(enter, act):
         ("states.csv", 1, "pass --time T"),
         ("states.csv --time 2", 1, "step 2 is past the end"),
         ("states.csv --time -1", 2, "--time"),
+        ("states.csv --time 1.0", 2, "--time"),
         ("states.csv --time 0 --seed x", 2, "--seed"),
         ("states.csv --tim 0", 2, "--tim"),
         ("", 2, "STATES"),

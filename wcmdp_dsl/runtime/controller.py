@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,10 @@ _MISFITS = (
     TypeError,
     ValueError,
     RuntimeWarning,
+)
+_ENDLESS_MODEL = (
+    "a discounted model that reads t is tabulated only for as long as its steps carry any weight",
+    "if its data repeat, pass the step within the cycle; otherwise compile again, with t counted from today",
 )
 
 
@@ -128,6 +133,15 @@ class Controller:
         self.policy.reset()
         self.policy.memory, self._random, self._followed = memory
 
+    def __getstate__(self) -> tuple[Model, Recipe, Memory]:
+        """A copy, or a pickle for another process, carries on the run with a solver of its own."""
+        return self.model, self.recipe, deepcopy(self.memory)
+
+    def __setstate__(self, state: tuple[Model, Recipe, Memory]) -> None:
+        model, recipe, memory = state
+        Controller.__init__(self, model, recipe)
+        self.memory = memory
+
     def __repr__(self) -> str:
         return f"<Controller {self.model.name}: {self.recipe.policy}, {self.model.arms:,} arms>"
 
@@ -221,7 +235,10 @@ def _checked_step(model: Model, recipe: Recipe, t: int | None) -> int:
         )
     step = 0 if t is None else _whole(t, "the step")
     if steps and step >= steps:
-        raise Error(f"step {step} is past the end of {model.name}, whose steps are 0..{steps - 1}")
+        raise Error(
+            f"step {step} is past the end of {model.name}, whose steps are 0..{steps - 1}",
+            *([] if model.objective.horizon else _ENDLESS_MODEL),
+        )
     return step
 
 

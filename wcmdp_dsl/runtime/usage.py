@@ -26,15 +26,15 @@ def parse_arguments(program: str, argv: Sequence[str]) -> dict[str, Any]:
     )
     parser.add_argument("states", type=Path, metavar="STATES", help=HELP["states"])
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=HELP["output"])
-    parser.add_argument("--time", type=_whole_number, metavar="T", help=HELP["time"])
-    parser.add_argument("--seed", type=_whole_number, default=0, metavar="K", help=HELP["seed"])
+    parser.add_argument("--time", type=whole_number, metavar="T", help=HELP["time"])
+    parser.add_argument("--seed", type=whole_number, default=0, metavar="K", help=HELP["seed"])
     parser.add_argument("--memory", type=Path, metavar="FILE", help=HELP["memory"])
     for flag in ("raw", "explain", "debug"):
         parser.add_argument(f"--{flag}", action="store_true", help=HELP[flag])
     return vars(parser.parse_args(argv))
 
 
-def _whole_number(text: str) -> int:
+def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise ArgumentTypeError(f"'{text}' is not a whole number from 0 up")
     return int(text)

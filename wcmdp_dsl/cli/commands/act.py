@@ -1,11 +1,20 @@
 """`rmabc act`."""
 
+from argparse import ArgumentTypeError
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wcmdp_dsl.runtime.usage import HELP
+from wcmdp_dsl.runtime.usage import HELP, whole_number
+
+
+def _whole_number(text: str | int) -> int:
+    """As `python DIR` reads it."""
+    try:
+        return whole_number(str(text))
+    except ArgumentTypeError as fault:
+        raise typer.BadParameter(str(fault)) from None
 
 
 def command(
@@ -16,8 +25,10 @@ def command(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", readable=False, help=HELP["output"])
     ] = None,
-    time: Annotated[int | None, typer.Option("--time", metavar="T", min=0, help=HELP["time"])] = None,
-    seed: Annotated[int, typer.Option("--seed", metavar="K", min=0, help=HELP["seed"])] = 0,
+    time: Annotated[
+        int | None, typer.Option("--time", metavar="T", parser=_whole_number, help=HELP["time"])
+    ] = None,
+    seed: Annotated[int, typer.Option("--seed", metavar="K", parser=_whole_number, help=HELP["seed"])] = 0,
     memory: Annotated[
         Path | None, typer.Option("--memory", metavar="FILE", readable=False, help=HELP["memory"])
     ] = None,

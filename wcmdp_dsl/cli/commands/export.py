@@ -25,7 +25,9 @@ class Format(StrEnum):
 
 def command(
     model: ModelName,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The file, or - for standard output.")
+    ],
     form: Annotated[
         Form,
         typer.Option(help="fluid gives the bound; horizon plans H steps; milp makes its first step whole."),
@@ -67,6 +69,9 @@ def command(
         (write_mps if file_format is Format.MPS else write_lp)(
             program.minimized() if minimize else program, text, [f"y counts {counted}"]
         )
+    if output == Path("-"):
+        print(text.getvalue(), end="")
+        return
     write_file(output, text.getvalue().encode("ascii"))
 
     whole = "" if program.integer is None else f" ({program.integer.sum():,} whole)"

@@ -87,7 +87,7 @@ def _read_declarations(table: Columns, families: list[Family]) -> IntArray:
     stated = table.text(ARM) != "" if table.find(ARM) else np.zeros(len(table), dtype=bool)
     open_rows = np.flatnonzero(~stated)
     claims = np.array([_has_key(family, table.text(ID)[open_rows]) for family in families])
-    unkeyed = [number for number, family in enumerate(families) if not family.declaration.keyed]
+    unkeyed = [number for number, f in enumerate(families) if f.counts.any() and not f.declaration.keyed]
     if len(unkeyed) <= 1:
         # An id that is no key belongs to the one declaration that takes any id, or is refused as unknown.
         claims[unkeyed[0] if unkeyed else 0] |= ~claims.any(axis=0)

@@ -25,7 +25,11 @@ def read_controller(directory: Path) -> tuple[Model, Recipe, str]:
     description, tables = directory / layout.DESCRIPTION, directory / layout.TABLES
     with CONTROLLER.reading(description):
         if not description.exists() and not tables.exists():
-            fault = f"it has no {layout.DESCRIPTION}" if directory.is_dir() else "there is no such directory"
+            fault = f"it has no {layout.DESCRIPTION}"
+            if not directory.is_dir():
+                fault = (
+                    "it is a file, not a directory" if directory.exists() else "there is no such directory"
+                )
             raise Error(f"{directory} is not a controller: {fault}", "rmabc compile MODEL writes one")
         document = CONTROLLER.opened(description.read_bytes(), description)
     with CONTROLLER.reading(tables), tables.open("rb") as file:
