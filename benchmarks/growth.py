@@ -19,6 +19,7 @@ from wcmdp_dsl.api.examples import example_path
 
 _CAP = 4 << 30
 _TARGET = 15
+_VERY_LONG = "maximize total reward over 50_000 steps"
 _SMALL = "state x in 0..3  start x = 0  reward x"
 
 
@@ -93,7 +94,8 @@ OVERSIZED: dict[str, tuple[str, Callable[[], str]]] = {
         "MODEL_ENTRIES",
         lambda: _model("state x in 1..1e5  action w { next x ~ uniform(1, 1e5) }"),
     ),
-    "program size": ("PROGRAM_ENTRIES", lambda: _queue(1000, "maximize total reward over 50_000 steps")),
+    "program size": ("PROGRAM_ENTRIES", lambda: _queue(1000, f"{_VERY_LONG}  solver highs")),
+    "decomposition size": ("DECOMPOSITION_ENTRIES", lambda: _queue(1000, _VERY_LONG)),
 }
 """Each excess, the limit that refuses it, and its model."""
 

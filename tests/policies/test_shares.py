@@ -8,7 +8,6 @@ from wcmdp_dsl.errors import warnings_to
 
 SHORT = {"steps": 200, "warmup": 60, "runs": 2}
 LONG = {"steps": 900, "warmup": 500, "runs": 2}
-SLOWLY_MIXING = {"steps": 4000, "warmup": 1000, "runs": 1}
 
 
 @pytest.mark.parametrize(
@@ -16,7 +15,7 @@ SLOWLY_MIXING = {"steps": 4000, "warmup": 1000, "runs": 1}
     [
         ("taxi", {}, SHORT, 0.995),
         ("no_attractor", {"arms": 1000}, LONG, 0.992),
-        ("conveyor", {"arms": 1000}, SLOWLY_MIXING, 0.98),
+        ("conveyor", {"arms": 1000}, {}, 0.98),
         ("mixed", {"arms": 1000}, LONG, 0.99),
         ("screening", {}, {"runs": 20}, 0.995),
         ("periodic", {}, SHORT, 0.99),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wcmdp_dsl import progress
+from wcmdp_dsl import limits, progress
 from wcmdp_dsl.choices import Choice, Option, Setting
 from wcmdp_dsl.errors import Problem, emit
 from wcmdp_dsl.formulations.layout import variables_per_step
@@ -31,6 +31,8 @@ _FEWEST_VARIABLES = 40_000
 _FEWEST_IN_A_STEP, _FEWEST_FOR_A_BUDGET = 600, 20
 # The stationary program of arms with more states needs no kernel, and can take HiGHS minutes.
 _MANY_STATES = 1000
+# Each price has some dozens of choices in doubt, and each of those bears on the prices of all later steps.
+_NUMBERS_FOR_A_PAIR_OF_STEPS = 30
 
 
 def is_faster(model: Model, steps: int) -> bool:
@@ -44,6 +46,15 @@ def is_faster(model: Model, steps: int) -> bool:
     is_large = all(len(batch.states) > _MANY_STATES for batch in model.batches)
     is_stationary = steps == 1 and model.objective.horizon is None
     return steps * variables >= _FEWEST_VARIABLES or (is_large and is_stationary)
+
+
+def check_size(model: Model, steps: int) -> None:
+    couplings = _NUMBERS_FOR_A_PAIR_OF_STEPS * steps**2 * len(model.budgets)
+    limits.DECOMPOSITION_ENTRIES.check(
+        steps * variables_per_step(model) + couplings,
+        f"a plan of {steps:,} steps by decomposition would hold",
+        "a shorter horizon makes it smaller; so does the criterion 'average', which suits a very long one",
+    )
 
 
 def solve_stationary(
@@ -72,6 +83,7 @@ class DecomposedPlanner:
     def __init__(
         self, model: Model, window: Window, options: Mapping[str, Setting], prices: FloatArray | None = None
     ) -> None:
+        check_size(model, window.length)
         from wcmdp_backends.decomposition import WindowSolver
 
         self._model, self._window = model, window

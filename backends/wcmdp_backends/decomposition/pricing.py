@@ -17,6 +17,7 @@ from wcmdp_backends.program import FloatArray, IntArray, Matrix
 
 # A few milliseconds: less is over before a sleeping core has joined in.
 _WORK_FOR_A_THREAD = 10_000_000
+_SELDOM = 1e-3
 _GOLDEN = 0.618033988749895
 
 
@@ -130,7 +131,8 @@ class Pricer(ABC):
         """If the classes have far more than are `wanted`, a sample stands for them, drawn by their arms."""
         mixed = self.respond(classes, prices, width, steps=len(prices), with_policy=True)
         switches, arms = _mixed_choices(mixed)
-        if len(arms) > 2 * wanted:
+        # In a large arm, most mixed choices lie in states that it hardly ever reaches.
+        if len(arms) > 2 * wanted or 2 * np.count_nonzero(arms * wanted < _SELDOM * arms.sum()) > len(arms):
             chances = np.minimum(arms * (wanted / arms.sum()), 1.0)
             drawn = np.flatnonzero(np.diff((0.5 + np.cumsum(chances)).astype(np.int64), prepend=0))
             switches, arms = Switches._make(array[drawn] for array in switches), arms[drawn] / chances[drawn]

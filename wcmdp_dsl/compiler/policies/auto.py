@@ -31,7 +31,7 @@ _EXACT_WORK, _EXACT_WORK_FOR_FEW = 2e8, 4e9
 _SAMPLING_WORK, _SAMPLING_WORK_FOR_FEW = 1e9, 3e9
 _RACE_WORK = 4e9
 _TRIALS = 32
-_WORTHWHILE = 1e-4
+_WORTHWHILE = 2e-4
 """A gain, as a share of the bound, that repays a slower decision."""
 
 

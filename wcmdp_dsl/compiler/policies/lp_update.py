@@ -9,6 +9,7 @@ from wcmdp_dsl.compiler.populations import warm_starts
 from wcmdp_dsl.compiler.recipes import base_recipe
 from wcmdp_dsl.compiler.solver_trial import check_solver_takes
 from wcmdp_dsl.errors import NotApplicable
+from wcmdp_dsl.formulations import decomposed
 from wcmdp_dsl.formulations.layout import check_program_size
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.formulations.solving import DECOMPOSITION
@@ -41,7 +42,9 @@ def planning_recipe(relaxation: Relaxation, choice: Choice) -> Recipe:
     )
     tables = {}
     solver = relaxation.runtime_solver(horizon.steps)
-    if solver.name != DECOMPOSITION:
+    if solver.name == DECOMPOSITION:
+        decomposed.check_size(model, horizon.steps)
+    else:
         check_program_size(model, horizon.steps)
         check_solver_takes(model, horizon.steps, solver)
         tables["typical"] = warm_starts(relaxation)

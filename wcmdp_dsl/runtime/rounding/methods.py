@@ -15,6 +15,8 @@ ROUNDINGS = ("auto", "floor", "randomized", "water_filling", "nearest")
 _WHOLE = 1e-6
 _SHRINKINGS = (0.0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0)
 _SPENDING_ROUNDS = 3
+# So that the work stays in the cache, however many arms there are.
+_COHORTS_AT_A_TIME = 16_384
 
 
 def round_decision(
@@ -112,11 +114,19 @@ def _spend_leftovers(
         if not (can_rise | can_fall).any():
             break
         values = action_values() if values is None else values
-        moves = Moves.open_to(menu, decision)
-        moves = moves[moves.gains(values) > 1e-9 * menu.model.reward_scale]
-        fitting = moves.fit_alone(room_left(menu, decision, menu.upper))
-        moves = moves[fitting & (moves.toward(1.0 * can_rise - can_fall) > 0)]
+        moves = _gainful_moves(menu, decision, values, 1.0 * can_rise - can_fall)
         moves = moves[np.argsort(-moves.gains(values), kind="stable")]
         if not moves.fill(decision, decision[moves.cohorts, moves.sources], decision, menu.upper):
             break
     return decision
+
+
+def _gainful_moves(menu: Menu, decision: IntArray, values: FloatArray, direction: FloatArray) -> Moves:
+    """Those that fit, each by itself, and push some budget in `direction` (budget,)."""
+    room, found = room_left(menu, decision, menu.upper), []
+    for first in range(0, len(decision), _COHORTS_AT_A_TIME):
+        moves = Moves.open_to(menu, decision, slice(first, first + _COHORTS_AT_A_TIME))
+        moves = moves[moves.gains(values) > 1e-9 * menu.model.reward_scale]
+        moves = moves[moves.fit_alone(room) & (moves.toward(direction) > 0)]
+        found.append((moves.cohorts, moves.sources, moves.targets))
+    return Moves(menu, *np.concatenate(found, axis=1))

@@ -19,9 +19,10 @@ class Moves:
         self.cohorts, self.sources, self.targets = cohorts, sources, targets
 
     @classmethod
-    def open_to(cls, menu: Menu, decision: IntArray) -> Moves:
-        """Every move that some arm of `decision` could make."""
-        cohorts, sources = np.nonzero(decision)
+    def open_to(cls, menu: Menu, decision: IntArray, among: slice = slice(0, None)) -> Moves:
+        """Every move that some arm of `decision` could make, `among` the cohorts."""
+        cohorts, sources = np.nonzero(decision[among])
+        cohorts += among.start
         others = menu.allowed[cohorts] & (np.arange(menu.shape[1]) != sources[:, None])
         rows, targets = np.nonzero(others)
         return cls(menu, cohorts[rows], sources[rows], targets)
@@ -43,13 +44,10 @@ class Moves:
             moves, budgets = np.nonzero(dense)
             return Entries(budgets, moves, dense[moves, budgets])
         # A row for each use by the target action, then by the source. Rows that meet in a budget are netted.
-        ends = [(1.0, self.cohorts * menu.shape[1] + self.targets), (-1.0, self.stocks)]
-        amounts, budgets = (
-            np.empty((2 * len(menu.uses), len(self))),
-            np.empty((2 * len(menu.uses), len(self)), int),
-        )
-        for row, ((sign, places), (amount, budget)) in enumerate(product(ends, menu.uses)):
-            amounts[row], budgets[row] = sign * amount.take(places), budget.take(places)
+        ends, shape = [(1.0, self.targets), (-1.0, self.sources)], (2 * len(menu.uses), len(self))
+        amounts, budgets = np.empty(shape), np.empty(shape, int)
+        for row, ((sign, actions), (amount, budget)) in enumerate(product(ends, menu.uses)):
+            amounts[row], budgets[row] = sign * amount[self.cohorts, actions], budget[self.cohorts, actions]
         for row in range(len(amounts) - 1):
             met = amounts[row + 1 :] * (budgets[row + 1 :] == budgets[row])
             amounts[row] += met.sum(axis=0)
