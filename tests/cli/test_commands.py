@@ -144,3 +144,13 @@ def test_export_to_a_dash_prints_the_program(rmabc):
     assert not list(Path().iterdir())
     rmabc("export", "two_steps", "-o", "a.lp")
     assert printed == Path("a.lp").read_text()
+
+
+def test_solve_shows_when_a_budget_is_short_and_a_plan_for_each_declaration(rmabc):
+    Path("m.wc").write_text("""
+        arm van count 3 { state s in 0..0  start s = 0  action park {}  action go { reward 2  use 1 of r } }
+        arm bike count 2 { state s in 0..0  start s = 0  action ride { reward 1 } }
+        budget r <= [1, 1, 4][t]  maximize total reward over 3 steps""")
+    lines = [" ".join(line.split()) for line in rmabc("solve", "m.wc").out.splitlines()]
+    assert lines[5:8] == ["budget t limit use price", "r 0..1 <= 1 1 2", "r 2 <= 4 3 0"]
+    assert lines[10:] == ["arm t park go", "van 0..1 2 1", "van 2 3", "", "arm t ride", "bike 0..2 2"]

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from wcmdp_dsl.errors import printable
 from wcmdp_dsl.tabular import Row, show
 
-_MOST_ROWS = 40
+MOST_ROWS = 40
 
 
 class Figure(str):
@@ -39,7 +39,7 @@ def print_facts(facts: Mapping[str, str]) -> None:
         print(f"  {printable(name):<{width}}" + f"\n{'':{width + 2}}".join(lines))
 
 
-def print_table(rows: Sequence[Row], most: int | None = _MOST_ROWS) -> None:
+def print_table(rows: Sequence[Row], most: int | None = MOST_ROWS) -> None:
     """Rows under their keys. Columns of numbers are aligned on the right."""
     shown = rows[:most]
     columns = []

@@ -8,7 +8,7 @@ from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.policy import Policy
 from wcmdp_dsl.runtime.recipe import Recipe
 
-ENTRY_POINT_GROUP = "rmabc.policies"
+_ENTRY_POINT_GROUP = "rmabc.policies"
 
 _BUILT_IN = {
     "lp_update": "lp_update:LpUpdate",
@@ -42,7 +42,7 @@ def plug_ins() -> dict[str, Any]:
     from importlib.metadata import entry_points
 
     return {
-        entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP) if entry.name not in _BUILT_IN
+        entry.name: entry for entry in entry_points(group=_ENTRY_POINT_GROUP) if entry.name not in _BUILT_IN
     }
 
 
