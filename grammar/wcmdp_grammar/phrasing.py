@@ -1,9 +1,18 @@
 """Syntax errors that belong to one kind of statement."""
 
+from difflib import get_close_matches
+
 from wcmdp_grammar.mistakes import Mistake
 from wcmdp_grammar.scene import Scene, starts_line
 
 _CONDITIONS = ("if", "when", "where")
+_PAIRS = "for each pair of values, put the pairs in a table, one to a row, and write for row in TABLE"
+_FOR_PAIRS = {
+    "arm": _PAIRS,
+    "action": "for 3 × 4 pairs of values, write for k in 0..11, then let a = k // 4 and let b = k % 4",
+    "budget": f"a resource has one index; {_PAIRS}",
+    "jump": "write one jump for each value of the shorter list, or draw one of the values with ~",
+}
 
 
 def missing_name(scene: Scene) -> Mistake | None:
@@ -32,6 +41,29 @@ def heading(scene: Scene) -> Mistake | None:
         and not scene.wants_value
     ):
         return scene.mistake("an option needs its name", *scene.form)
+    return None
+
+
+def second_loop(scene: Scene) -> Mistake | None:
+    is_second = scene.token == "for" or (scene.token == "," and scene.near(2) == "in")
+    if not is_second or scene.brackets or "for" not in scene.statement or scene.keyword not in _FOR_PAIRS:
+        return None
+    return scene.mistake(f"this {scene.keyword} already has its one 'for'", _FOR_PAIRS[scene.keyword])
+
+
+def second_variable(scene: Scene) -> Mistake | None:
+    keyword, name, sign = scene.keyword, scene.after, scene.near(2)
+    names_one = keyword in ("param", "state", "start", "let", "draw", "next")
+    if names_one and scene.token == "," and scene.between_statements and sign in ("=", "~", "in"):
+        hint = f"in place of the comma, begin another: {keyword} {name} {sign} …"
+        return scene.mistake(f"a {keyword} statement is about one name", hint)
+    return None
+
+
+def table(scene: Scene) -> Mistake | None:
+    if scene.keyword == "table" and scene.expected == {"KEY"} and scene.statement_ended:
+        meaning = "the key is a column that tells the rows apart, such as an id or the number of the week"
+        return scene.missing("this table has no key", *scene.form, meaning)
     return None
 
 
@@ -91,7 +123,17 @@ def objective(scene: Scene) -> Mistake | None:
         criterion, ending = ("total", "over … steps") if scene.token == "over" else ("discounted", "by …")
         hint = f"write {scene.keyword} {criterion} {scene.before} {ending}"
         return scene.mistake("an average is over the long run, and takes nothing more", hint)
+    if scene.token.type != "NAME" or scene.statement_ended or starts_line(scene.token):
+        return None
+    if "STEPS" in scene.expected and scene.after_value and not scene.brackets:
+        hint = f"write steps in place of {scene.token}, however long a step is"
+        return scene.mistake("a horizon is counted in 'steps'", hint)
+    is_misspelt = get_close_matches(scene.token.lower(), ("reward", "cost"), cutoff=0.75)
+    if scene.expected == {"REWARD", "COST"} and not is_misspelt:
+        measure = "reward" if scene.keyword.startswith("max") else "cost"
+        hint = f"write {measure} in place of {scene.token}, and say what it is in the arm: {measure} VALUE"
+        return scene.mistake("an objective is about the reward, or the cost", hint)
     return None
 
 
-RULES = (missing_name, heading, condition, budget, use, objective)
+RULES = (missing_name, heading, second_loop, second_variable, table, condition, budget, use, objective)
