@@ -130,6 +130,13 @@ def test_the_opening_tells_bad_news_too(own, obvious, violations, words):
     assert words in " ".join(answer.sentences)
 
 
+def test_luck_beyond_the_bound_does_not_make_the_headline_contradict_itself():
+    model = example("two_steps")
+    result = replace(wc.simulate(model, "random", runs=2, jobs=1), mean=0.605, ci95=0.01, bound=0.6)
+    headline = make_answer(model, result, False, None, paired=False).headline
+    assert headline[1] == "No policy can earn more, as far as the simulation can tell."
+
+
 def test_a_wide_interval_is_not_called_level_with_the_bound():
     model = example("two_steps")
     result = replace(wc.simulate(model, "random", runs=2, jobs=1), mean=0.55, ci95=0.1)

@@ -47,6 +47,9 @@ class _Writer:
         limit = self._value if self._is_optimal else self._bound
         if self._is_optimal:
             headline.append(f"No policy can {verb} {better}.")
+        elif -(self._ci95 or 0.0) <= self._gap < 0:
+            # Beside the bound's figure, one that luck has put beyond it would read as a contradiction.
+            headline.append(f"No policy can {verb} {better}, as far as the simulation can tell.")
         else:
             on_average = " on average" if self._gap < 0 else ""
             headline.append(f"No policy can {verb} {better} than {self._total(limit)}{on_average}.")

@@ -6,6 +6,8 @@ from wcmdp_dsl.compiler.workload import step_work
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
+from wcmdp_dsl.report.settling import TOLERATED_SHIFT, Settling
+from wcmdp_dsl.report.wording import percent
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort
 from wcmdp_dsl.simulation.jumps import leaving_chances
@@ -57,6 +59,29 @@ def report_effort(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch:
         # A decision follows every jump, so even the warm-up is dear.
         return _filled(model, asked, min(steps, warmup / 2), warmup / 2, _FEWEST_RUNS)
     return effort
+
+
+def with_enough_warmup(relaxation: Relaxation, recipe: Recipe, asked: Effort) -> tuple[Effort, str]:
+    """`asked`, with a longer warm-up if the arms are slow to forget their start and that can be afforded.
+
+    The text is a caution if the warm-up is still too short, and is otherwise empty.
+    """
+    model = relaxation.model
+    if model.objective.criterion != "average" or model.clock_rate is not None:
+        return asked, ""
+    effort = report_effort(relaxation, recipe, asked)
+    steps, warmup = int(effort.steps or 0), int(effort.warmup or 0)
+    settling = Settling(relaxation, steps)
+    if asked.warmup is None and settling.warmup > warmup:
+        affordable = int(2 * AFFORDABLE_WORK / ((effort.runs or 1) * step_work(model, recipe))) - steps
+        warmup = max(warmup, min(settling.warmup, affordable))
+        asked = asked._replace(warmup=warmup)
+    if settling.shift(warmup) <= TOLERATED_SHIFT:
+        return asked, ""
+    return asked, (
+        f"the arms are slow to forget their start, which may move the simulated figures by about "
+        f"{percent(settling.shift(warmup))}; --warmup {settling.warmup} would leave it behind"
+    )
 
 
 def simulation_work(relaxation: Relaxation, recipe: Recipe, effort: Effort) -> float:

@@ -7,11 +7,12 @@ from wcmdp_dsl import progress
 from wcmdp_dsl.api.diagnose import Diagnosis, diagnosis_of
 from wcmdp_dsl.api.simulating import Comparison
 from wcmdp_dsl.compiler.registry import checked_policy, make_recipe
+from wcmdp_dsl.errors import warn
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.report.answer import Answer, make_answer
 from wcmdp_dsl.report.curves import BudgetCurve, budget_curves, results_by_size
-from wcmdp_dsl.report.effort import exact_value, report_effort
+from wcmdp_dsl.report.effort import exact_value, report_effort, with_enough_warmup
 from wcmdp_dsl.report.rivals import OBVIOUS_RULE, Rivals, simulate_rivals
 from wcmdp_dsl.report.sample import carried_over, sample_of
 from wcmdp_dsl.report.trace import Trace, follow
@@ -28,6 +29,8 @@ class Study:
     """Of the policy that the report is about."""
     result: Result
     effort: Effort
+    caution: str
+    """Empty unless the warm-up is too short."""
     rivals: Rivals
     trace: Trace
     by_size: dict[int, Result]
@@ -66,6 +69,9 @@ def make_study(
     with progress.stage("Making the report", 5) as advance:
         sample = relaxation if asked.steps or asked.runs else sample_of(relaxation)
         recipe = make_recipe(sample, subject)
+        asked, caution = with_enough_warmup(sample, recipe, asked)
+        if caution:
+            warn(caution)
         effort = report_effort(sample, recipe, asked)
         result = simulate(sample.model, recipe, effort, jobs)
         if (value := exact_value(recipe)) is not None:
@@ -83,4 +89,6 @@ def make_study(
         curves = budget_curves(relaxation)
     result = carried_over(result, relaxation.bound)
     rivals = rivals._replace(results=[carried_over(rival, relaxation.bound) for rival in rivals.results])
-    return Study(relaxation, sample.model, recipe, result, effort, rivals, trace, by_size, curves, diagnosis)
+    return Study(
+        relaxation, sample.model, recipe, result, effort, caution, rivals, trace, by_size, curves, diagnosis
+    )

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wcmdp_dsl import progress
+from wcmdp_dsl.compiler.workload import step_work
 from wcmdp_dsl.model import FloatArray, IntArray, Menu, Model, Population
+from wcmdp_dsl.report.effort import AFFORDABLE_WORK
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.registry import build_policy
 from wcmdp_dsl.simulation import Effort
@@ -53,7 +55,7 @@ def follow(model: Model, recipe: Recipe, effort: Effort) -> Trace:
         steps = _steps_followed(model, effort)
         recorder = _Recorder(model, stride=math.ceil(steps / _MOST_POINTS))
         runner = Runner(model, policy, effort._replace(steps=steps, warmup=0))
-        for run in range(min(math.ceil(_ARM_STEPS_WANTED / (model.arms * steps)), _MOST_RUNS)):
+        for run in range(_runs_followed(model, recipe, steps)):
             runner.run(run, lambda step, population, decision, _: recorder.see(step, population, decision))
         return recorder.trace()
 
@@ -63,6 +65,13 @@ def _steps_followed(model: Model, effort: Effort) -> int:
     if objective.criterion == "average":
         return min(int((effort.warmup or 0) + (effort.steps or 0)), _STEPS_FOLLOWED)
     return objective.horizon or min(objective.steps_that_count(_VISIBLE_WEIGHT), _STEPS_FOLLOWED)
+
+
+def _runs_followed(model: Model, recipe: Recipe, steps: int) -> int:
+    """They only fill a plot in, so they get less work than the runs that measure the policy."""
+    wanted = math.ceil(_ARM_STEPS_WANTED / (model.arms * steps))
+    affordable = int(AFFORDABLE_WORK / 4 / (steps * step_work(model, recipe)))
+    return max(1, min(wanted, affordable, _MOST_RUNS))
 
 
 class _Recorder:
