@@ -10,6 +10,7 @@ import pytest
 import wcmdp_dsl as wc
 from tests.report.reading import number, text
 from tests.support.models import example
+from wcmdp_dsl.tables.records import Records
 
 _KINDS = ("model", "solution", "by_step", "result", "comparison", "indices", "diagnosis")
 
@@ -56,3 +57,8 @@ def test_a_label_stays_text_and_a_long_table_is_cut():
     solution = displayed(wc.solve(model))
     assert text(solution.find(".//td")) == "hands[<script>&]"
     assert text(solution).endswith("and 10 more rows")
+
+
+def test_a_lazy_frame_is_read_as_its_rows():
+    records = Records("the states", pl.DataFrame({"id": ["a", "b"]}).lazy())
+    assert len(records) == 2 and records.text("id").tolist() == ["a", "b"]

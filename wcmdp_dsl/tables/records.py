@@ -18,6 +18,8 @@ class Records(Columns):
 
     def __init__(self, name: str, data: Any) -> None:
         self.name = name
+        # A lazy frame. The type is asked, since a pandas frame offers its columns as attributes.
+        data = data.collect() if hasattr(type(data), "collect") else data
         self._is_frame = hasattr(data, "columns")
         if self._is_frame:
             # In pandas, a column that was made the index is no longer among the columns.
