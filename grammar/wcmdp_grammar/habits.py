@@ -6,7 +6,7 @@ from wcmdp_grammar.scene import Scene, starts_line
 _CHOICE = "if CONDITION then VALUE else VALUE"
 
 
-def equals_sign(scene: Scene) -> Mistake | None:
+def _equals_sign(scene: Scene) -> Mistake | None:
     token, before = scene.token, scene.before
     if token in ("+", "-", "*") and scene.after == "=" and "EQUAL" in scene.expected:
         hint = f"write {scene.keyword} {before} = {before} {token} …"
@@ -26,16 +26,13 @@ def equals_sign(scene: Scene) -> Mistake | None:
     return None
 
 
-def conditional(scene: Scene) -> Mistake | None:
+def _conditional(scene: Scene) -> Mistake | None:
     if scene.token == "?":
         return scene.mistake("'?' is not part of this language", f"write {_CHOICE}")
     if scene.token == "if" and scene.wants_value:
         return scene.mistake("an 'if' inside a larger expression needs parentheses", f"write ({_CHOICE})")
-    if (
-        scene.token == "if"
-        and scene.between_statements
-        and (starts_line(scene.token) or not scene.after_value)
-    ):
+    begins = scene.between_statements and (starts_line(scene.token) or not scene.after_value)
+    if scene.token == "if" and begins:
         notes = [
             f"put it in the value, as in reward {_CHOICE}",
             "to make an action unavailable, give it a when",
@@ -62,7 +59,7 @@ def conditional(scene: Scene) -> Mistake | None:
     return None
 
 
-def comparison(scene: Scene) -> Mistake | None:
+def _comparison(scene: Scene) -> Mistake | None:
     token = scene.token
     if not scene.after_value:
         return None
@@ -70,19 +67,15 @@ def comparison(scene: Scene) -> Mistake | None:
         return scene.mistake("comparisons cannot be chained", "join them with and, as in 0 < x and x < 5")
     if token == "not" and scene.after == "in":
         return scene.mistake("'not in' is not part of this language", "write not (x in list)", to=scene.after)
-    if (
-        token in ("to", ":")
-        and "in" in scene.statement[-3:]
-        and not scene.brackets
-        and scene.after.type == "NUMBER"
-    ):
+    follows_in = "in" in scene.statement[-3:] and not scene.brackets
+    if token in ("to", ":") and follows_in and scene.after.type == "NUMBER":
         return scene.mistake("a range is written with '..'", f"write {scene.before}..{scene.after}")
     if token == "is" and "IS_EQUAL" in scene.expected:
         return scene.mistake("'is' is not part of this language", "to compare, write ==")
     return None
 
 
-def lists(scene: Scene) -> Mistake | None:
+def _lists(scene: Scene) -> Mistake | None:
     token, bracket = scene.token, scene.brackets[-1] if scene.brackets else ""
     is_index = (
         token == "," and bracket == "[" and "COMMA" not in scene.expected and "for" not in scene.statement
@@ -115,7 +108,7 @@ def lists(scene: Scene) -> Mistake | None:
     return None
 
 
-def module(scene: Scene) -> Mistake | None:
+def _module(scene: Scene) -> Mistake | None:
     if scene.token != "(" or scene.before.type != "FIELD":
         return None
     function = scene.before[1:].strip()
@@ -127,4 +120,4 @@ def module(scene: Scene) -> Mistake | None:
     )
 
 
-RULES = (equals_sign, comparison, conditional, lists, module)
+RULES = (_equals_sign, _comparison, _conditional, _lists, _module)

@@ -61,10 +61,7 @@ def brackets(scene: Scene) -> Mistake | None:
             f"this '{bracket}' is never closed", f"a '{closer}' is needed {where}", at=bracket
         )
     starts_value = token.type in ("NUMBER", "NUMBERS", "NAME", "STRING")
-    if (
-        starts_value
-        and "COMMA" in scene.expected
-        and (bracket != "{" or "~" not in scene.statement or ":" in scene.statement)
-    ):
+    may_lack_colon = bracket == "{" and "~" in scene.statement and ":" not in scene.statement
+    if starts_value and "COMMA" in scene.expected and not may_lack_colon:
         return scene.missing(f"a comma is missing before '{short(token)}'", *scene.two_words)
     return None

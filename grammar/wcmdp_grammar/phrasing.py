@@ -15,7 +15,7 @@ _FOR_PAIRS = {
 }
 
 
-def missing_name(scene: Scene) -> Mistake | None:
+def _missing_name(scene: Scene) -> Mistake | None:
     words = [*scene.statement, scene.token]
     if words[:2] in (["state", "in"], ["arm", "for"], ["action", "{"], ["arm", "{"]) or (
         words[:2] == ["arm", "count"] and len(words) == 3
@@ -24,7 +24,7 @@ def missing_name(scene: Scene) -> Mistake | None:
     return None
 
 
-def heading(scene: Scene) -> Mistake | None:
+def _heading(scene: Scene) -> Mistake | None:
     token = scene.token
     if scene.keyword == "arm" and token == "for" and "count" in scene.statement and not scene.brackets:
         return scene.mistake("'for' comes before 'count'", "write arm NAME for X in LIST count NUMBER { … }")
@@ -44,14 +44,14 @@ def heading(scene: Scene) -> Mistake | None:
     return None
 
 
-def second_loop(scene: Scene) -> Mistake | None:
+def _second_loop(scene: Scene) -> Mistake | None:
     is_second = scene.token == "for" or (scene.token == "," and scene.near(2) == "in")
     if not is_second or scene.brackets or "for" not in scene.statement or scene.keyword not in _FOR_PAIRS:
         return None
     return scene.mistake(f"this {scene.keyword} already has its one 'for'", _FOR_PAIRS[scene.keyword])
 
 
-def second_variable(scene: Scene) -> Mistake | None:
+def _second_variable(scene: Scene) -> Mistake | None:
     keyword, name, sign = scene.keyword, scene.after, scene.near(2)
     names_one = keyword in ("param", "state", "start", "let", "draw", "next")
     if names_one and scene.token == "," and scene.between_statements and sign in ("=", "~", "in"):
@@ -60,14 +60,14 @@ def second_variable(scene: Scene) -> Mistake | None:
     return None
 
 
-def table(scene: Scene) -> Mistake | None:
+def _table(scene: Scene) -> Mistake | None:
     if scene.keyword == "table" and scene.expected == {"KEY"} and scene.statement_ended:
         meaning = "the key is a column that tells the rows apart, such as an id or the number of the week"
         return scene.missing("this table has no key", *scene.form, meaning)
     return None
 
 
-def condition(scene: Scene) -> Mistake | None:
+def _condition(scene: Scene) -> Mistake | None:
     token = scene.token
     if token not in _CONDITIONS or starts_line(token) or scene.brackets or scene.wants_value:
         return None
@@ -85,7 +85,7 @@ def condition(scene: Scene) -> Mistake | None:
     return None
 
 
-def budget(scene: Scene) -> Mistake | None:
+def _budget(scene: Scene) -> Mistake | None:
     token = scene.token
     if scene.keyword != "budget":
         return None
@@ -104,7 +104,7 @@ def budget(scene: Scene) -> Mistake | None:
     return None
 
 
-def use(scene: Scene) -> Mistake | None:
+def _use(scene: Scene) -> Mistake | None:
     awaits_of = "OF" in scene.expected and not scene.wants_value and "of" not in scene.statement[2:]
     if scene.keyword != "use" or not awaits_of:
         return None
@@ -118,7 +118,7 @@ def use(scene: Scene) -> Mistake | None:
     return None
 
 
-def objective(scene: Scene) -> Mistake | None:
+def _objective(scene: Scene) -> Mistake | None:
     if scene.token in ("over", "by") and scene.near(-2) == "average":
         criterion, ending = ("total", "over … steps") if scene.token == "over" else ("discounted", "by …")
         hint = f"write {scene.keyword} {criterion} {scene.before} {ending}"
@@ -136,4 +136,14 @@ def objective(scene: Scene) -> Mistake | None:
     return None
 
 
-RULES = (missing_name, heading, second_loop, second_variable, table, condition, budget, use, objective)
+RULES = (
+    _missing_name,
+    _heading,
+    _second_loop,
+    _second_variable,
+    _table,
+    _condition,
+    _budget,
+    _use,
+    _objective,
+)

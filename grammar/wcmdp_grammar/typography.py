@@ -24,7 +24,7 @@ _LATEX = {
 _MULTIPLES = {"k": "_000", "K": "_000", "M": "_000_000"}
 
 
-def comment(scene: Scene) -> Mistake | None:
+def _comment(scene: Scene) -> Mistake | None:
     for position, (token, following) in enumerate(pairwise([*scene.line, scene.after])):
         sign = token + following if scene.touch(token, following) else token
         is_prose = following.isidentifier() and (scene.token.isidentifier() or scene.token.type == "NUMBER")
@@ -34,7 +34,7 @@ def comment(scene: Scene) -> Mistake | None:
     return None
 
 
-def spelling(scene: Scene) -> Mistake | None:
+def _spelling(scene: Scene) -> Mistake | None:
     """A sign that is written otherwise here. It may be made of two tokens."""
     if scene.token in ("…", "..") and scene.before == ",":
         hint = "list every value, or write a range with no brackets, as in 0..5"
@@ -49,7 +49,7 @@ def spelling(scene: Scene) -> Mistake | None:
     return None
 
 
-def prime(scene: Scene) -> Mistake | None:
+def _prime(scene: Scene) -> Mistake | None:
     for offset in (0, 1):
         name, mark, sign = (scene.near(offset + k) for k in (-1, 0, 1))
         if mark in ("'", "’", "′") and scene.touch(name, mark) and sign in ("=", "~"):
@@ -59,7 +59,7 @@ def prime(scene: Scene) -> Mistake | None:
     return None
 
 
-def stray_character(scene: Scene) -> Mistake | None:
+def _stray_character(scene: Scene) -> Mistake | None:
     character = str(scene.token)
     if scene.token.type != "STRAY" or character == "?":
         return None
@@ -81,7 +81,7 @@ def stray_character(scene: Scene) -> Mistake | None:
     return scene.mistake(f"the character {shown} has no meaning here", *notes)
 
 
-def numeral(scene: Scene) -> Mistake | None:
+def _numeral(scene: Scene) -> Mistake | None:
     token, before = scene.token, scene.before
     for number, sign in ((scene.near(-2), before), (before, token)):
         if sign == "%" and number.type == "NUMBER" and scene.touch(number, sign):
@@ -100,17 +100,13 @@ def numeral(scene: Scene) -> Mistake | None:
         return scene.mistake("a number has only one decimal point", hint, at=before, to=token)
     if before.type == "NUMBER" and len(token) == 3 and token.isdigit() and not scene.brackets:
         return scene.mistake("a number cannot hold a space", f"write {before}_{token}", at=before, to=token)
-    if (
-        token.type == "NUMBER"
-        and "NAME" in scene.expected
-        and scene.after.isidentifier()
-        and scene.touch(token, scene.after)
-    ):
+    runs_into_word = scene.after.isidentifier() and scene.touch(token, scene.after)
+    if token.type == "NUMBER" and "NAME" in scene.expected and runs_into_word:
         return scene.mistake("a name cannot start with a digit", to=scene.after)
     return None
 
 
-def product(scene: Scene) -> Mistake | None:
+def _product(scene: Scene) -> Mistake | None:
     """Something straight after a number: a factor, or a unit."""
     token, number = scene.token, scene.before
     is_factor = token.type in ("NAME", "N", "T") or token == "("
@@ -120,23 +116,16 @@ def product(scene: Scene) -> Mistake | None:
     if is_joined and token in _MULTIPLES and number.isdigit():
         notes = [f"write {number}{_MULTIPLES[token]}, or for a product, {number} * {token}"]
         return scene.mistake("a number cannot end in a letter", *notes, at=number, to=token)
-    if (
-        token == "x"
-        and scene.after.line == token.line
-        and scene.after.type in ("NAME", "NUMBER", "N", "LPAR")
-    ):
+    if token == "x" and not scene.ends_line and scene.after.type in ("NAME", "NUMBER", "N", "LPAR"):
         return scene.mistake("'x' does not multiply", "write *")
     if is_joined or token.type != "NAME":
         hint = f"write {number} * {'(…)' if token == '(' else token}"
         return scene.mistake("a product needs its '*'", hint, at=number, to=token)
-    if (
-        scene.keyword in ("param", "let", "reward", "cost", "budget")
-        and not scene.brackets
-        and scene.ends_line
-    ):
+    is_last = scene.ends_line and not scene.brackets
+    if is_last and scene.keyword in ("param", "let", "reward", "cost", "budget"):
         notes = [f"to multiply, write {number} * {token}", "a unit belongs in a comment, after #"]
         return scene.mistake(f"'{token}' cannot follow a number", *notes)
     return None
 
 
-RULES = (comment, spelling, prime, stray_character, numeral, product)
+RULES = (_comment, _spelling, _prime, _stray_character, _numeral, _product)

@@ -5,11 +5,11 @@ import pytest
 
 import wcmdp_dsl as wc
 from tests.report.reading import report
+from wcmdp_dsl.analysis.settling import Settling
 from wcmdp_dsl.choices import Choice
 from wcmdp_dsl.compiler import make_recipe
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.report import effort, trace
-from wcmdp_dsl.report.settling import Settling
 from wcmdp_dsl.simulation import Effort
 
 _WEARS_OUT = """

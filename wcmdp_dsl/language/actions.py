@@ -68,7 +68,7 @@ def variants(action: tree.Action, frame: Frame) -> Iterator[Variant]:
     for position, label in enumerate(labels.tolist()):
         value = (lists if isinstance(values, Lists) else one).at(np.array(position))
         inner = frame.bind(action.loop.variable.text, value).within(action=f"{name}[{label}]")
-        yield Variant(inner.setting.action, action, inner)
+        yield Variant(inner.context.action, action, inner)
 
 
 def draft_action(variant: Variant, position: int, around: Surroundings) -> Draft:
@@ -88,9 +88,8 @@ def draft_action(variant: Variant, position: int, around: Surroundings) -> Draft
             amount = _mean(_amount(statement, position, around, frame), draws)
             if isinstance(statement, tree.Gain):
                 joint_shape(reward, amount)
-                reward = finite(
-                    reward - amount if statement.is_cost else reward + amount, statement, available
-                ).numbers
+                total = reward - amount if statement.is_cost else reward + amount
+                reward = finite(total, statement, available).numbers
             else:
                 budget = drawn_member(statement.resource, amount != 0, around.families, frame)
                 uses.append((statement.resource.name.text, amount, budget))

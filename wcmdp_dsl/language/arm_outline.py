@@ -20,26 +20,21 @@ class ArmOutline:
         self.names, self.findings = rules.names, rules.names.findings
 
     def check(self, arm: tree.Arm, outer: Scope) -> None:
-        self.rules.once(
-            (tree.Arm, arm.name.text), arm, arm.name, f"an arm named '{arm.name.text}'", "rename one"
-        )
+        name = arm.name.text
+        self.rules.once((tree.Arm, name), arm, arm.name, f"an arm named '{name}'", "rename one")
         scope, reads = self.names.loop(arm.loop, outer)
         self.rules.bar(reads, "the classes of an arm", "step", "arm count")
         self.rules.read(arm.count, scope, "the count of an arm", "step")
         variables = tree.of_kind(arm.body, tree.State)
         if not variables:
-            self.names.refuse(
-                arm.name, f"arm {arm.name.text} has no state", "declare one: state NAME in 0..5"
-            )
+            self.names.refuse(arm.name, f"arm {name} has no state", "declare one: state NAME in 0..5")
             return
         for statement in arm.body:
             self._in_arm(statement, arm, scope)
         refuse_clashes(arm, self.rules)
         self.names.begin(arm)
         if not tree.of_kind(arm.body, tree.Action):
-            self.names.refuse(
-                arm.name, f"arm {arm.name.text} has no action", "declare one: action NAME { … }"
-            )
+            self.names.refuse(arm.name, f"arm {name} has no action", "declare one: action NAME { … }")
         if not self.rules.is_continuous and not self.findings.faulty.intersection(arm.body):
             self._require_starts(arm, [variable.name for variable in variables])
 
@@ -56,9 +51,8 @@ class ArmOutline:
         self.names.begin(statement)
         match statement:
             case tree.State(name=name):
-                self.rules.bar(
-                    self.names.values(statement.values, scope), "the states", "step", "arm count", "draw"
-                )
+                reads = self.names.values(statement.values, scope)
+                self.rules.bar(reads, "the states", "step", "arm count", "draw")
                 self.names.declare(scope, name, Symbol("state variable"))
                 self.rules.read(statement.condition, scope, "the states", "step", "draw")
             case tree.Start():
@@ -66,13 +60,9 @@ class ArmOutline:
             case tree.Terminal():
                 self.rules.once((arm, tree.Terminal), statement, statement, "the terminal value")
                 self.rules.read(statement.value, scope, "a terminal value", "step", "draw")
-                if self.goal and self.goal.criterion != "total":
-                    message = (
-                        f"a terminal value needs a last step, and the objective is {self.goal.criterion}"
-                    )
-                    hint = (
-                        f"remove it, or write {self.goal.sense} total {self.goal.measure.text} over … steps"
-                    )
+                if (goal := self.goal) and goal.criterion != "total":
+                    message = f"a terminal value needs a last step, and the objective is {goal.criterion}"
+                    hint = f"remove it, or write {goal.sense} total {goal.measure.text} over … steps"
                     self.names.refuse(statement, message, hint)
             case tree.Action(name=name):
                 hint = "rename one; for a family of actions, write action NAME for x in …"
@@ -80,9 +70,8 @@ class ArmOutline:
                 inner, reads = self.names.loop(statement.loop, scope)
                 if "state variable" in reads:
                     hint = "list every value, and say with when where each is available"
-                    self.names.refuse(
-                        reads["state variable"][0], "the list of actions cannot depend on the state", hint
-                    )
+                    where, _ = reads["state variable"]
+                    self.names.refuse(where, "the list of actions cannot depend on the state", hint)
                 self.rules.bar(reads, "the list of actions", "step", "arm count", "draw")
                 self.rules.read(statement.condition, inner, "an action", "draw")
                 for part in statement.body:
@@ -113,9 +102,8 @@ class ArmOutline:
                 self._motion(statement, owner, is_continuous=True)
             case tree.Let():
                 reads = self.rules.read(statement.value, scope, "a let")
-                self.names.declare(
-                    scope, statement.name, Symbol("let", reads=reads, depth=self.names.deepest)
-                )
+                symbol = Symbol("let", reads=reads, depth=self.names.deepest)
+                self.names.declare(scope, statement.name, symbol)
             case tree.Gain():
                 self.rules.read(statement.amount, scope, "a cost" if statement.is_cost else "a reward")
             case tree.Use():

@@ -26,9 +26,8 @@ def make_batches(
     with stage("Building the arms", 2 * sum(len(classes.order) for classes in made)) as advance:
         for classes in made:
             with findings.attempt(classes.arm.name):
-                drafts += [
-                    draft_batch(layout, families, world, advance) for layout in lay_out(classes, world)
-                ]
+                layouts = lay_out(classes, world)
+                drafts += [draft_batch(layout, families, world, advance) for layout in layouts]
         findings.stop_if_failed()
         clock_rate = _clock_rate(drafts) if is_continuous else None
         for draft in drafts:
@@ -43,7 +42,6 @@ def _clock_rate(drafts: Sequence[BatchDraft]) -> float:
     fastest = max(drafts, key=lambda draft: draft.fastest_rate)
     clock_rate = _CLOCK_MARGIN * fastest.fastest_rate or 1.0
     if not np.isfinite(clock_rate):
-        raise fault(
-            fastest.layout.classes.arm.name, "this arm's rates add up to a number too large to compute"
-        )
+        arm = fastest.layout.classes.arm
+        raise fault(arm.name, "this arm's rates add up to a number too large to compute")
     return clock_rate

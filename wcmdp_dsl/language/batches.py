@@ -121,9 +121,8 @@ def _uses(drafts: Sequence[Draft]) -> tuple[Use, ...]:
     uses = []
     for by_action in slots.values():
         nothing = np.array(0.0), next(iter(by_action.values()))[1]
-        amounts, budgets = zip(
-            *(by_action.get(action, nothing) for action in range(len(drafts))), strict=True
-        )
+        drawn = [by_action.get(action, nothing) for action in range(len(drafts))]
+        amounts, budgets = zip(*drawn, strict=True)
         if any(amount.any() for amount in amounts):
             uses.append(Use(pack(amounts), pack_alike(budgets)))
     return tuple(uses)

@@ -9,13 +9,7 @@ import numpy as np
 
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.language.findings import fault, place
-from wcmdp_dsl.language.values import (
-    Array,
-    Lists,
-    Rows,
-    Shape,
-    Value,
-)
+from wcmdp_dsl.language.values import Array, Lists, Rows, Shape, Value
 from wcmdp_dsl.language.world import Shorthand
 from wcmdp_grammar import tree
 
@@ -44,16 +38,16 @@ class Case(NamedTuple):
         return str(vocabulary.plain(vocabulary.cells(single) if isinstance(single, Rows) else single)[0])
 
     def error(self, node: tree.Node, message: str, *notes: str) -> Error:
-        return fault(node, message, *self._context(), *self._cells_read(node), *notes)
+        return fault(node, message, *self._describe(), *self._cells_read(node), *notes)
 
     def warning(self, node: tree.Node, message: str, *notes: str) -> Problem:
-        return Problem(message, place(node), (*self._context(), *notes), "warning")
+        return Problem(message, place(node), (*self._describe(), *notes), "warning")
 
     def _depends_on(self, shape: Shape) -> bool:
         return any(a > 1 and b > 1 for a, b in zip(shape[::-1], self.varying[::-1], strict=False))
 
-    def _context(self) -> list[str]:
-        arm, classes, action, variables = self.frame.setting
+    def _describe(self) -> list[str]:
+        arm, classes, action, variables = self.frame.context
         if classes is not None and (len(classes) == 1 or self._depends_on(classes.shape)):
             arm = f"{arm}[{self.of(classes)}]"
         values = {**self.frame.world.constants, **self.frame.names}

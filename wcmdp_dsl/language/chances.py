@@ -8,12 +8,12 @@ import numpy as np
 
 from wcmdp_dsl import limits
 from wcmdp_dsl.errors import Error
-from wcmdp_dsl.language.cases import Case
 from wcmdp_dsl.language.expressions import branches, evaluate, numbers, whole
 from wcmdp_dsl.language.findings import FollowOn, fault, place, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_lists, as_numbers, as_scalars
 from wcmdp_dsl.language.laws import LAWS, NEGLIGIBLE_TAIL, SIGNATURES, Parameter
+from wcmdp_dsl.language.probabilities import NEARLY_ZERO, looks_like_a_chance, normalised, not_negative
 from wcmdp_dsl.language.values import (
     Array,
     Scalars,
@@ -26,13 +26,10 @@ from wcmdp_dsl.language.values import (
     with_rank,
 )
 from wcmdp_dsl.model import FloatArray
-from wcmdp_dsl.model.from_arrays import EXACT_SUM, ROUNDED_SUM
 from wcmdp_grammar import tree
 
 _DUST = 1e-15
 """What rounding leaves of 1 - 0.7 - 0.3, on either side of 0."""
-_NEARLY_ZERO = -1e-12
-PERCENTAGES = "write shares of 1, as in 0.25, not percentages"
 
 
 class Law(NamedTuple):
@@ -58,56 +55,6 @@ def evaluate_law(node: tree.Expression, frame: Frame) -> Law:
     return Law(inner.where(probabilities > 0) or inner, values, probabilities)
 
 
-def not_negative(amounts: FloatArray, node: tree.Node, frame: Frame, what: str) -> FloatArray:
-    if case := frame.find(amounts < _NEARLY_ZERO):
-        notes = [PERCENTAGES] * int(what == "probability" and -100 < case.of(amounts) <= -4)
-        raise case.error(
-            node, f"a {what} cannot be negative, and this one is {case.show(Scalars(amounts))}", *notes
-        )
-    return np.maximum(amounts, 0.0)
-
-
-def check_sums(sums: FloatArray, frame: Frame) -> tuple[Case, bool] | None:
-    """The case whose probabilities miss 1, if any, and whether that is an error."""
-    miss = np.abs(sums - 1)
-    if case := frame.find(~(miss <= ROUNDED_SUM)):
-        return case, True
-    case = frame.find(miss > EXACT_SUM)
-    return (case, frame.world.findings.strict) if case else None
-
-
-def report_sum(case: Case, is_error: bool, total: float, node: tree.Node, subject: str, *notes: str) -> None:
-    message = f"{subject} to {float(f'{total:.15g}')!r}, not 1".replace(".0,", ",")
-    is_rounded = abs(total - 1) <= ROUNDED_SUM
-    if is_error:
-        raise case.error(node, message, *notes, *["without --strict, they would be rescaled"] * is_rounded)
-    case.frame.world.findings.add(case.warning(node, message, *notes, "they are rescaled to sum to 1"))
-
-
-def _normalised(probabilities: FloatArray, node: tree.Node, frame: Frame) -> FloatArray:
-    sums = probabilities.sum(axis=0)
-    if miss := check_sums(sums, frame):
-        total = float(miss[0].of(sums))
-        report_sum(*miss, total, node, "these probabilities sum", *_why_not_one(total, node))
-    return probabilities / sums
-
-
-def _why_not_one(total: float, node: tree.Node) -> list[str]:
-    if abs(total - 1) <= ROUNDED_SUM:
-        return []
-    if isinstance(node, tree.Outcomes) and any(map(_looks_like_a_chance, node.values)):
-        return ["the value comes first, then its probability"]
-    if total < 1:
-        return [f"give the remaining {1 - total:.10g} an outcome too, even if nothing changes in it"]
-    if abs(total - 100) <= 1:
-        return [PERCENTAGES]
-    return [f"write shares of 1, not counts: divide each by {total:g}"] * (total % 1 == 0 and total > 2)
-
-
-def _looks_like_a_chance(node: tree.Node) -> bool:
-    return isinstance(node, tree.Constant) and isinstance(node.value, float) and 0 < node.value < 1
-
-
 def _along_new_axis(values: Array, frame: Frame) -> Array:
     """Move the last axis to the front of all the frame's."""
     return np.moveaxis(with_rank(values, frame.rank + 1), -1, 0)
@@ -131,7 +78,7 @@ def _outcomes(node: tree.Outcomes, frame: Frame) -> tuple[Scalars, FloatArray]:
     weights = np.stack(np.broadcast_arrays(np.zeros((1,) * frame.rank), *chances)[1:])
     stacked = stack(values).map(lambda array: _along_new_axis(array, frame))
     assert isinstance(stacked, Scalars)
-    return stacked, _normalised(weights, node, frame)
+    return stacked, normalised(weights, node, frame)
 
 
 def _chosen(node: tree.Conditional, frame: Frame) -> tuple[Scalars, FloatArray]:
@@ -162,11 +109,11 @@ def _param(node: tree.Name, frame: Frame) -> tuple[Scalars, FloatArray]:
     limits.OUTCOMES.check(keyed.keys.shape[0], "this law has", place=place(node))
     inner, positions = frame.widen(keyed.keys.shape[0])
     chances = not_negative(as_numbers(keyed.entries.at(positions), node, inner), node, inner, "probability")
-    return keyed.keys.take(positions), _normalised(chances, node, frame)
+    return keyed.keys.take(positions), normalised(chances, node, frame)
 
 
 def _perhaps_swapped(error: Error, value: tree.Node, probability: tree.Node, frame: Frame) -> Error:
-    if _looks_like_a_chance(value):
+    if looks_like_a_chance(value):
         hint = f"the value comes first, then its probability: {quoted(probability)}: {quoted(value)}"
         problem = error.problems[0]
         return Error.of([problem._replace(notes=(*problem.notes[:1], hint))])
@@ -175,15 +122,14 @@ def _perhaps_swapped(error: Error, value: tree.Node, probability: tree.Node, fra
 
 def _categorical(node: tree.Call, frame: Frame) -> tuple[Scalars, FloatArray]:
     argument = node.arguments[0]
-    entries = frame.entries(
-        as_lists(evaluate(argument, frame), argument, frame, "write categorical([0.2, 0.8])")
-    )
+    lists = as_lists(evaluate(argument, frame), argument, frame, "write categorical([0.2, 0.8])")
+    entries = frame.entries(lists)
     if entries is None:
         raise fault(argument, "categorical needs at least one probability")
     inner, values, present = entries
     limits.OUTCOMES.check(len(present), "this law has", place=place(node))
     chances = not_negative(as_numbers(values, argument, inner), argument, inner, "probability")
-    return Scalars.of(frame.widen(len(present))[1]), _normalised(np.where(present, chances, 0), node, frame)
+    return Scalars.of(frame.widen(len(present))[1]), normalised(np.where(present, chances, 0), node, frame)
 
 
 def _named(node: tree.Call, frame: Frame) -> tuple[Scalars, FloatArray]:
@@ -217,12 +163,12 @@ def _named(node: tree.Call, frame: Frame) -> tuple[Scalars, FloatArray]:
 
 def _argument(node: tree.Expression, parameter: Parameter, law: str, frame: Frame) -> FloatArray:
     what = f"{parameter.name} in {law}({', '.join(SIGNATURES[law])})"
-    hint = ["uniform draws whole numbers; for other values, write {value: probability, …}"] * (
-        law == "uniform"
-    ) or ["the number of trials comes first"]
-    given = whole(node, frame, what, *hint).astype(float) if parameter.whole else numbers(node, frame)
-    below = given <= parameter.least if parameter.above_least else given < parameter.least + _NEARLY_ZERO
-    if case := frame.find(np.asarray(below | (given > parameter.most - _NEARLY_ZERO))):
+    hint = "the number of trials comes first"
+    if law == "uniform":
+        hint = "uniform draws whole numbers; for other values, write {value: probability, …}"
+    given = whole(node, frame, what, hint).astype(float) if parameter.whole else numbers(node, frame)
+    below = given <= parameter.least if parameter.above_least else given < parameter.least + NEARLY_ZERO
+    if case := frame.find(np.asarray(below | (given > parameter.most - NEARLY_ZERO))):
         value = case.of(given)
         notes = [f"for {value:g}%, write {value / 100:g}"] * int(parameter.most == 1 and 2 <= value <= 100)
         raise case.error(

@@ -9,7 +9,7 @@ import numpy as np
 
 from wcmdp_dsl.language.expressions import loop_values, whole
 from wcmdp_dsl.language.findings import fault, quoted
-from wcmdp_dsl.language.frame import Frame, Setting
+from wcmdp_dsl.language.frame import Context, Frame
 from wcmdp_dsl.language.kinds import LARGEST_WHOLE
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value
 from wcmdp_dsl.language.world import World
@@ -39,7 +39,7 @@ class Classes(NamedTuple):
 
     def frame(self, world: World) -> Frame:
         """The arm's scope, with no state yet."""
-        frame = Frame(world, setting=Setting(self.arm.name.text, self.labels if self.arm.loop else None))
+        frame = Frame(world, context=Context(self.arm.name.text, self.labels if self.arm.loop else None))
         if self.arm.loop:
             frame = frame.bind(self.arm.loop.variable.text, self.values)
         for statement in self.arm.body:

@@ -13,7 +13,7 @@ from wcmdp_grammar import tree
 
 def warn_of_impossible_label(left: Operand, right: Operand, frame: Frame) -> None:
     for variable, (other, node) in ((left.node, right), (right.node, left)):
-        possible = frame.setting.variables.get(variable.text) if isinstance(variable, tree.Name) else None
+        possible = frame.context.variables.get(variable.text) if isinstance(variable, tree.Name) else None
         written = other.pool if isinstance(other, Lists) and isinstance(node, tree.Listed) else other
         is_literal = isinstance(node, tree.Constant | tree.Name | tree.Listed | tree.Numbers)
         if possible is None or not is_literal or other.shape != () or not isinstance(written, Scalars):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.lib import format as npy
 
 from wcmdp_dsl.errors import Error, Problem
 from wcmdp_dsl.language.findings import located, place
@@ -14,19 +15,11 @@ from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, wrong_kind
 from wcmdp_dsl.language.operators import Operand
 from wcmdp_dsl.language.python_values import from_array
-from wcmdp_dsl.language.values import (
-    Lists,
-    Rows,
-    Scalars,
-    Value,
-    lists_along_last_axis,
-    stack,
-)
+from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value, lists_along_last_axis, stack
 from wcmdp_dsl.language.vocabulary import distinct_entries
 from wcmdp_dsl.language.world import World
-from wcmdp_dsl.tables import read_table
+from wcmdp_dsl.tables import read_labelled_matrix, read_table
 from wcmdp_dsl.tables.disk import read_bytes
-from wcmdp_dsl.tables.matrix import read_labelled_matrix
 from wcmdp_grammar import tree
 
 Reader = Callable[[Path, list[Problem]], Value]
@@ -85,10 +78,8 @@ def read_array(path: Path, warnings: list[Problem]) -> Value:
     data = read_bytes(path)
     stream = io.BytesIO(data)
     try:
-        version = np.lib.format.read_magic(stream)
-        header = (
-            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-        )
+        version = npy.read_magic(stream)
+        header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
         shape, by_column, kind = header(stream)
         if kind.kind not in "biuf":
             raise Error(f"{path.name} holds {'Python objects' if kind.hasobject else kind}, not numbers")

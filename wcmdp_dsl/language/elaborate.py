@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from wcmdp_dsl.choices import Choice
+from wcmdp_dsl.language.arm_slips import arm_slips
 from wcmdp_dsl.language.assembly import make_batches
+from wcmdp_dsl.language.budget_slips import budget_slips
 from wcmdp_dsl.language.budgets import make_budgets
 from wcmdp_dsl.language.classes import Classes, make_classes
 from wcmdp_dsl.language.data_files import load_table
@@ -24,7 +26,6 @@ from wcmdp_dsl.language.outline import Outline
 from wcmdp_dsl.language.overrides import Overrides, sort_overrides
 from wcmdp_dsl.language.python_values import from_python
 from wcmdp_dsl.language.settings import make_choice, make_objective
-from wcmdp_dsl.language.slips import arm_slips, budget_slips
 from wcmdp_dsl.language.text import read_statements
 from wcmdp_dsl.language.values import Scalars
 from wcmdp_dsl.language.world import World
@@ -69,9 +70,8 @@ def _constants(
         with world.findings.attempt(statement):
             world.findings.require(statement)
             if isinstance(statement, tree.Table):
-                path = overrides.paths.get(
-                    name, world.directories[statement.span.source] / str(statement.path.value)
-                )
+                written = world.directories[statement.span.source] / str(statement.path.value)
+                path = overrides.paths.get(name, written)
                 world.constants[name] = load_table(statement, path, outline.names.columns[name], world)
             else:
                 _param(statement, overrides, world)
@@ -84,9 +84,8 @@ def _param(statement: tree.Param, overrides: Overrides, world: World) -> None:
     if has_keys != isinstance(statement.value, tree.Outcomes):
         if has_keys:
             raise fault(node, f"the param '{name}' has no keys, so its new value can have none")
-        hint = (
-            f"give it whole, as in {quoted(statement.value, '{key: value, …}')}; in Python, as a dictionary"
-        )
+        example = quoted(statement.value, "{key: value, …}")
+        hint = f"give it whole, as in {example}; in Python, as a dictionary"
         raise fault(node, f"the param '{name}' has keys, so its new value needs them too", hint)
     if isinstance(given, Mapping):
         world.keyed[name] = keyed_from_python(given, name, world)

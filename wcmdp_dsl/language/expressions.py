@@ -12,13 +12,7 @@ from wcmdp_dsl.language.comparisons import warn_of_impossible_label
 from wcmdp_dsl.language.findings import fault, located, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.functions import FUNCTIONS
-from wcmdp_dsl.language.kinds import (
-    as_lists,
-    as_numbers,
-    as_truth,
-    as_whole,
-    finite,
-)
+from wcmdp_dsl.language.kinds import as_lists, as_numbers, as_truth, as_whole, finite
 from wcmdp_dsl.language.lookups import cell, entry, entry_with_key
 from wcmdp_dsl.language.operators import Operand, apply
 from wcmdp_dsl.language.values import (
@@ -120,9 +114,9 @@ def _numbers(node: tree.Numbers, frame: Frame) -> Value:
 
 
 def _listed(node: tree.Listed, frame: Frame) -> Value:
-    return (
-        lists_along_last_axis(stack([evaluate(item, frame) for item in node.items])) if node.items else _EMPTY
-    )
+    if not node.items:
+        return _EMPTY
+    return lists_along_last_axis(stack([evaluate(item, frame) for item in node.items]))
 
 
 def _comprehension(node: tree.Comprehension, frame: Frame) -> Value:
@@ -180,9 +174,8 @@ def _operation(node: tree.Operation, frame: Frame) -> Value:
         right = Operand(evaluate(operand, frame), operand)
         if operator in ("==", "!=", "in"):
             warn_of_impossible_label(left, right, frame)
-        so_far = (
-            node if operand is node.operands[-1] else replace(node, span=first.span.through(operand.span))
-        )
+        is_last = operand is node.operands[-1]
+        so_far = node if is_last else replace(node, span=first.span.through(operand.span))
         left = Operand(apply(operator, left, right, so_far, frame), so_far)
     return left.value
 

@@ -41,10 +41,6 @@ def column_as_written(name: str) -> str:
     return name if name.isidentifier() else f'"{name}"'
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"
-
-
 class Findings:
     """Keeps one problem of each severity for a place, though a statement runs for many actions."""
 

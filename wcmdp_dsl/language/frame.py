@@ -34,7 +34,7 @@ _MOST_AXES = 30
 """NumPy broadcasts no more than 32."""
 
 
-class Setting(NamedTuple):
+class Context(NamedTuple):
     """What a message says that the cases belong to."""
 
     arm: str = ""
@@ -53,7 +53,7 @@ class Frame:
     """None stands for a name whose declaration has failed."""
     live: BoolArray = field(default_factory=lambda: np.array(True))
     rank: int = BASE_RANK
-    setting: Setting = field(default_factory=Setting)
+    context: Context = field(default_factory=Context)
     shown: tuple[str, ...] = ()
     """The draws and loop variables, which messages give after the state."""
 
@@ -83,8 +83,8 @@ class Frame:
         failed = statement in self.world.findings.faulty
         return self.bind(statement.name.text, None if failed else self.shorthand(statement.value))
 
-    def within(self, **setting: Any) -> Frame:
-        return replace(self, setting=self.setting._replace(**setting))
+    def within(self, **context: Any) -> Frame:
+        return replace(self, context=self.context._replace(**context))
 
     def where(self, condition: BoolArray) -> Frame | None:
         """The cases that meet `condition`, if there are any."""

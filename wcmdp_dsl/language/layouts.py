@@ -89,12 +89,11 @@ def _add_variable(state: tree.State, layout: Layout, world: World) -> Iterator[L
         )
     scalars = as_scalars(values, state.values, inner)
     distinct, kinds = _identities(scalars, frame)
-    kept = present & (
-        truth(state.condition, inner.bind(name, scalars, shown=True)) if state.condition else True
-    )
+    meets = truth(state.condition, inner.bind(name, scalars, shown=True)) if state.condition else True
+    kept = present & meets
     shape = joint_shape(kinds, kept, layout.states.indices)
     most = np.broadcast_to(kept, shape).sum(axis=(0, 1, 2)).max()
-    limits.STATES.check(int(most), f"arm {frame.setting.arm} has at least", place=place(state))
+    limits.STATES.check(int(most), f"arm {frame.context.arm} has at least", place=place(state))
     listed = np.broadcast_to(with_rank(np.where(present, kinds, -1), BASE_RANK + 1), shape)
     signatures = np.where(kept, listed, -1)
     for classes, one in _groups(signatures, layout):
@@ -116,7 +115,7 @@ def _check_lengths(state: tree.State, lists: Lists, layout: Layout, frame: Frame
         if state.condition
         else lengths.sum(axis=1).max() * len(layout.states) // lengths.shape[1]
     )
-    limits.STATES.check(int(fewest), f"arm {frame.setting.arm} has at least", place=place(state.values))
+    limits.STATES.check(int(fewest), f"arm {frame.context.arm} has at least", place=place(state.values))
 
 
 def _variable(state: tree.State, distinct: Scalars, listed: IntArray, kept: IntArray, case: Case) -> Variable:

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error, did_you_mean, listing
-from wcmdp_dsl.language.findings import column_as_written, counted, located, quoted
+from wcmdp_dsl.errors import Error, counted, did_you_mean, listing
+from wcmdp_dsl.language.findings import column_as_written, located, quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_scalars, as_whole, describe, faulty_cell, nearest_label, wrong_kind
 from wcmdp_dsl.language.values import Lists, Rows, Scalars, Value, joint_shape
@@ -25,15 +25,13 @@ def entry(target: Value, index: Value, node: tree.Index, frame: Frame) -> Value:
         found = describe(target, frame.first())
         message = f"{quoted(node.target, 'this')} is {found}, not a list, so it has no entries"
         raise frame.first().error(node, message, *[hint] * isinstance(target, Rows))
-    if isinstance(target.pool, Rows) and isinstance(index, Scalars) and index.codes is not None:
-        return _row_with_key(target.pool.table, index, node.index, frame)
-    if (
-        isinstance(index, Scalars)
-        and index.codes is not None
-        and (case := frame.find(np.isnan(index.numbers)))
-    ):
-        hint = "lists count from 0; to look a value up by label, write param NAME = {label: value, …}"
-        raise faulty_cell(index, node.index, case) or wrong_kind(index, node.index, case, "a number", hint)
+    if isinstance(index, Scalars) and index.codes is not None:
+        if isinstance(target.pool, Rows):
+            return _row_with_key(target.pool.table, index, node.index, frame)
+        if case := frame.find(np.isnan(index.numbers)):
+            hint = "lists count from 0; to look a value up by label, write param NAME = {label: value, …}"
+            from_table = faulty_cell(index, node.index, case)
+            raise from_table or wrong_kind(index, node.index, case, "a number", hint)
     positions = as_whole(index, node.index, frame, "an index")
     joint_shape(positions, target)
     if case := frame.find((positions < 0) | (positions >= target.lengths)):

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wcmdp_dsl.errors import listing
+from wcmdp_dsl.errors import counted, listing
 from wcmdp_dsl.language.cases import Case
-from wcmdp_dsl.language.chances import PERCENTAGES, check_sums, not_negative, report_sum
 from wcmdp_dsl.language.expressions import evaluate
-from wcmdp_dsl.language.findings import counted, quoted
+from wcmdp_dsl.language.findings import quoted
 from wcmdp_dsl.language.frame import Frame
 from wcmdp_dsl.language.kinds import as_numbers, wrong_kind
+from wcmdp_dsl.language.probabilities import PERCENTAGES, check_sums, not_negative, report_sum
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Lists, Value
 from wcmdp_dsl.model import FloatArray
-from wcmdp_dsl.model.from_arrays import EXACT_SUM, ROUNDED_SUM
+from wcmdp_dsl.model.transitions import EXACT_SUM, ROUNDED_SUM
 from wcmdp_dsl.tables import match_labels
 from wcmdp_grammar import tree
 
@@ -68,12 +68,8 @@ def matrix_entries(statement: tree.Matrix, states: States, frame: Frame) -> tupl
     if statement.is_rates:
         amounts = np.where(frame.widen(len(states))[1] == states.indices, 0.0, amounts)
     if case := inner.find(amounts < 0):
-        not_negative(
-            amounts,
-            _row(node, case.of(states.indices)),
-            inner,
-            "rate" if statement.is_rates else "probability",
-        )
+        what = "rate" if statement.is_rates else "probability"
+        not_negative(amounts, _row(node, case.of(states.indices)), inner, what)
     amounts = np.maximum(amounts, 0.0)
     return inner, amounts if statement.is_rates else _stochastic(amounts, node, states, frame)
 

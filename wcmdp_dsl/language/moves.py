@@ -8,10 +8,10 @@ import numpy as np
 
 from wcmdp_dsl import limits
 from wcmdp_dsl.language.assignments import assign, targets_of
-from wcmdp_dsl.language.chances import not_negative
 from wcmdp_dsl.language.expressions import each, numbers, truth
 from wcmdp_dsl.language.frame import BASE_RANK, Frame
 from wcmdp_dsl.language.matrices import matrix_entries
+from wcmdp_dsl.language.probabilities import not_negative
 from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import Array, check_size, joint_shape, with_rank
 from wcmdp_dsl.model import FloatArray, IntArray

@@ -78,9 +78,8 @@ def _equal(left: Operand, right: Operand, frame: Frame) -> BoolArray:
     sides = sorted([(first, left.node), (second, right.node)], key=lambda side: _tolerance(side[0]))
     (fixed, _), (read, node) = sides
     if not _tolerance(read)[0]:
-        return (first.numbers == second.numbers) | (first.all_codes == second.all_codes) & (
-            first.all_codes >= 0
-        )
+        same_text = (first.all_codes == second.all_codes) & (first.all_codes >= 0)
+        return (first.numbers == second.numbers) | same_text
     if fixed.codes is None:
         _refuse_gaps_among_numbers(read, node, frame)
         return read.numbers == fixed.numbers

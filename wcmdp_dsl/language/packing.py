@@ -9,16 +9,15 @@ from wcmdp_dsl.language.frame import BASE_RANK
 from wcmdp_dsl.language.moves import Moves, join_moves
 from wcmdp_dsl.language.values import Array, any_over, check_size, with_rank
 from wcmdp_dsl.model import IntArray, Transitions
-from wcmdp_dsl.model.from_arrays import EXACT_SUM
+from wcmdp_dsl.model.transitions import EXACT_SUM
 
 
 def pack(by_action: Sequence[Array], states: int = 1) -> Array:
     """The state axis stays compact unless `states` is given."""
     steps, states, classes = np.broadcast_shapes((1, states, 1), *{array.shape for array in by_action})
     check_size(steps * classes * len(by_action) * states)
-    packed = np.empty(
-        (steps, classes, len(by_action), states), dtype=np.result_type(*{a.dtype for a in by_action})
-    )
+    kind = np.result_type(*{array.dtype for array in by_action})
+    packed = np.empty((steps, classes, len(by_action), states), dtype=kind)
     for action, array in enumerate(by_action):
         packed[:, :, action] = with_rank(array, BASE_RANK).transpose(0, 2, 1)
     return packed
@@ -73,9 +72,8 @@ def _add_up(weights: Array, places: IntArray, width: int) -> Array:
     steps, states, classes = np.broadcast_shapes(weights.shape[1:], places.shape[1:])
     rows = np.arange(steps * classes * states).reshape(steps, classes, states).transpose(0, 2, 1)
     cells, weights = np.broadcast_arrays(rows * width + places, weights)
-    return np.bincount(cells.ravel(), weights.ravel(), rows.size * width).reshape(
-        steps, classes, states, width
-    )
+    sums = np.bincount(cells.ravel(), weights.ravel(), rows.size * width)
+    return sums.reshape(steps, classes, states, width)
 
 
 def _targets(by_action: Sequence[Moves], slots: Sequence[IntArray], width: int) -> IntArray:

@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from wcmdp_dsl import limits
+from wcmdp_dsl.errors import counted
 from wcmdp_dsl.language import name_hints, value_hints
-from wcmdp_dsl.language.findings import Findings, counted, fault, place, quoted
+from wcmdp_dsl.language.findings import Findings, fault, place, quoted
 from wcmdp_dsl.language.functions import FUNCTIONS
 from wcmdp_dsl.language.laws import SIGNATURES, is_law
 from wcmdp_dsl.language.symbols import Reads, Scope, Symbol, bare_labels
@@ -44,9 +45,8 @@ class Resolver:
             symbol.declared = name
             scope[name.text] = symbol
         elif not earlier.kind == symbol.kind == "label":
-            message = (
-                f"'{name.text}' is already the name of a {earlier.kind}, on line {earlier.declared.span.line}"
-            )
+            line = earlier.declared.span.line
+            message = f"'{name.text}' is already the name of a {earlier.kind}, on line {line}"
             self.refuse(name, message, name_hints.for_clash(name.text, symbol.kind, earlier.kind))
             if symbol.kind == "state variable":
                 # The statements that move it are not at fault.
@@ -141,10 +141,9 @@ class Resolver:
     def _name(self, node: tree.Name, scope: Scope, depth: int) -> Reads:
         symbol = scope.get(node.text)
         if symbol is None:
-            notes = self._elsewhere.hints(node, self.statement) or name_hints.for_unknown_name(
-                node, scope, self._elsewhere.columns
-            )
-            self.refuse(node, f"'{node.text}' is not declared", *notes)
+            notes = self._elsewhere.hints(node, self.statement)
+            hints = notes or name_hints.for_unknown_name(node, scope, self._elsewhere.columns)
+            self.refuse(node, f"'{node.text}' is not declared", *hints)
             scope.maps[-1][node.text] = Symbol("unknown")
             return {}
         symbol.used = True
@@ -159,11 +158,8 @@ class Resolver:
     def _call(self, call: tree.Call, known: Mapping[str, tuple[str, ...]], what: str, scope: Scope) -> None:
         name, given = call.function.text, len(call.arguments)
         if name not in known:
-            self.refuse(
-                call.function,
-                f"there is no {what} '{name}'",
-                *name_hints.for_unknown_call(name, known, scope),
-            )
+            notes = name_hints.for_unknown_call(name, known, scope)
+            self.refuse(call.function, f"there is no {what} '{name}'", *notes)
             return
         parameters = known[name]
         is_open = parameters[-1] == "…"

@@ -21,9 +21,8 @@ def resource_faults(statements: Sequence[tree.Statement]) -> Faults:
     for budget in budgets:
         budgeted.setdefault(budget.resource.name.text, budget)
     if parts:
-        yield from _unmatched(
-            used, budgeted, {action.name.text for action in tree.of_kind(parts, tree.Action)}
-        )
+        actions = {action.name.text for action in tree.of_kind(parts, tree.Action)}
+        yield from _unmatched(used, budgeted, actions)
     stated: list[tree.Use | tree.Budget] = [*budgets, *uses]
     for statement in stated:
         first = budgeted.get(statement.resource.name.text)
@@ -46,10 +45,8 @@ def _unmatched(used: dict[str, tree.Use], budgeted: dict[str, tree.Budget], acti
         if name in actions:
             known = f"a budget limits a resource, not an action: in action {name}, write use 1 of {name}"
         notes = did_you_mean(name, used) or [known]
-        yield (
-            budgeted[name],
-            fault(budgeted[name].resource.name, f"no action uses the resource '{name}'", *notes),
-        )
+        budget = budgeted[name]
+        yield budget, fault(budget.resource.name, f"no action uses the resource '{name}'", *notes)
 
 
 def _mixed_forms(resource: tree.Resource, budget: tree.Budget) -> Error:

@@ -17,20 +17,19 @@ def make_objective(goal: tree.Goal, frame: Frame) -> Objective:
     node = goal.argument
     if node is None:
         return Objective("average", goal.sense)
+    average = f"{goal.sense} average {goal.measure.text}"
     if goal.criterion == "total":
         horizon = whole(node, frame, "the number of steps").item()
         if horizon < 1:
             raise fault(node, f"the number of steps must be at least 1, not {horizon}")
-        hint = f"for a long run, write {goal.sense} average {goal.measure.text}"
+        hint = f"for a long run, write {average}"
         limits.STEPS.check(horizon, "the horizon has", hint, place=place(node))
         return Objective("total", goal.sense, horizon=horizon)
     discount = numbers(node, frame).item()
     if not 0 < discount < 1:
         hint = "it is the weight of the next step against this one, such as 0.95"
         if discount == 1:
-            hint = (
-                f"for no discount, write {goal.sense} average {goal.measure.text}, or a total over some steps"
-            )
+            hint = f"for no discount, write {average}, or a total over some steps"
         raise fault(node, f"the discount must lie strictly between 0 and 1, not {discount:.15g}", hint)
     if discount < _LOW_DISCOUNT:
         hint = f"for a rate of {100 * discount:g}% a step, write 1 / (1 + {discount:g})"
@@ -38,7 +37,7 @@ def make_objective(goal: tree.Goal, frame: Frame) -> Objective:
             node, f"a discount of {discount:g} gives later steps almost no weight", hint
         )
     objective = Objective("discounted", goal.sense, discount=discount)
-    hint = f"so near to 1, {goal.sense} average {goal.measure.text} gives much the same policy"
+    hint = f"so near to 1, {average} gives much the same policy"
     limits.STEPS.check(
         objective.steps_that_count(), f"a discount of {discount!r} looks ahead", hint, place=place(node)
     )

@@ -9,7 +9,7 @@ from wcmdp_dsl.language.states import States
 from wcmdp_dsl.language.values import with_rank
 from wcmdp_dsl.model import FloatArray, IntArray
 from wcmdp_dsl.model.arrays import largest_remainder
-from wcmdp_dsl.model.from_arrays import EXACT_SUM
+from wcmdp_dsl.model.transitions import EXACT_SUM
 from wcmdp_grammar import tree
 
 

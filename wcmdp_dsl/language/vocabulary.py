@@ -8,6 +8,7 @@ import numpy as np
 from wcmdp_dsl import model
 from wcmdp_dsl.language.values import NO_TEXT, Rows, Scalars
 from wcmdp_dsl.model import BoolArray, FloatArray, IntArray, StrArray
+from wcmdp_dsl.model.arrays import nearest_among
 from wcmdp_dsl.tables import Table, match_labels
 
 WHOLE = 1e-9
@@ -151,9 +152,7 @@ def _are_whole(numbers: FloatArray) -> bool:
 
 
 def _find_numbers(numbers: FloatArray, among: FloatArray) -> IntArray:
-    order = np.argsort(among, kind="stable")[: np.count_nonzero(~np.isnan(among))]
-    if not len(order):
+    if not len(among):
         return np.full(len(numbers), -1)
-    ascending = among[order]
-    nearest = np.searchsorted(ascending[:-1] / 2 + ascending[1:] / 2, numbers)
-    return np.where(np.abs(ascending[nearest] - numbers) <= WHOLE, order[nearest], -1)
+    nearest = nearest_among(numbers, among)
+    return np.where(np.abs(among[nearest] - numbers) <= WHOLE, nearest, -1)

@@ -92,9 +92,8 @@ class ArmBatch:
         total = np.zeros(budget_count)
         for use in self.uses:
             budgets = np.broadcast_to(at_step(use.budget, step), self.shape)
-            total += np.bincount(
-                budgets.ravel(), (occupancy * at_step(use.amount, step)).ravel(), budget_count
-            )
+            drawn = occupancy * at_step(use.amount, step)
+            total += np.bincount(budgets.ravel(), drawn.ravel(), budget_count)
         return total
 
     def take(self, classes: IntArray | slice) -> ArmBatch:

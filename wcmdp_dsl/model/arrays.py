@@ -43,6 +43,13 @@ def of_entries(array: NDArray[Scalar], step: int, *indices: IntArray) -> NDArray
     return now[tuple(index if length > 1 else 0 for index, length in zip(indices, now.shape, strict=True))]
 
 
+def nearest_among(numbers: FloatArray, among: FloatArray) -> IntArray:
+    """The position in `among` (entry,) that is nearest to each of `numbers`. NaN is never near."""
+    order = np.argsort(among, kind="stable")[: max(1, np.count_nonzero(~np.isnan(among)))]
+    ascending = among[order]
+    return order[np.searchsorted(ascending[:-1] / 2 + ascending[1:] / 2, numbers)]
+
+
 def largest_remainder(shares: FloatArray, totals: IntArray) -> IntArray:
     """Split each of `totals` (row,) in proportion to `shares` (row, part). Ties go to the earlier part."""
     exact = shares / shares.sum(axis=1, keepdims=True) * totals[:, None]

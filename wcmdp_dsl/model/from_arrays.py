@@ -13,12 +13,7 @@ from wcmdp_dsl.model.arrays import BoolArray, FloatArray, IntArray
 from wcmdp_dsl.model.budgets import Budgets, with_whole_limits
 from wcmdp_dsl.model.model import Model
 from wcmdp_dsl.model.objective import Objective
-from wcmdp_dsl.model.transitions import Transitions
-
-EXACT_SUM = 1e-9
-"""Probabilities that sum this near to 1 are accepted as they are."""
-ROUNDED_SUM = 0.01 + 1e-12
-"""Those that sum this near are taken for a rounded table, and rescaled with a warning."""
+from wcmdp_dsl.model.transitions import EXACT_SUM, ROUNDED_SUM, Transitions
 
 
 def from_arrays(
@@ -41,10 +36,8 @@ def from_arrays(
     Large arrays are not copied, so leave them unchanged while the model is in use.
     """
     objective = _objective(horizon, discount)
-    uses, stated = (
-        _by_resource("uses", uses, "array"),
-        _budgets(_by_resource("budgets", budgets, '("<=", 300)')),
-    )
+    uses = _by_resource("uses", uses, "array")
+    stated = _budgets(_by_resource("budgets", budgets, '("<=", 300)'))
     _match_names(list(uses), stated.names)
     groups = _groups(transitions)
     class_count = sum(len(group.classes) for group in groups)

@@ -113,9 +113,8 @@ class Menu:
             if transitions.targets is None:
                 reached = values[classes][:, None, :]
             else:
-                reached = values[
-                    classes[:, None, None], of_cohorts(transitions.targets, self.step, classes, states)
-                ]
+                targets = of_cohorts(transitions.targets, self.step, classes, states)
+                reached = values[classes[:, None, None], targets]
             future[rows, : len(batch.actions)] = np.einsum("gak,gak->ga", probabilities, reached)
         return np.where(self.allowed, self.rewards + self.model.objective.discount * future, -np.inf)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcmdp_dsl.choices import Choice
-from wcmdp_dsl.errors import Problem, listing
+from wcmdp_dsl.errors import Problem, counted, listing
 from wcmdp_dsl.model.arms import ArmBatch
 from wcmdp_dsl.model.arrays import FloatArray, IntArray, Scalar
 from wcmdp_dsl.model.budgets import Budgets
@@ -149,10 +149,8 @@ class Model(Tabular):
                 yield Located(number, batch, rows, classes, within - classes * len(batch.states))
 
     def caption(self) -> str:
-        budgets = "1 budget" if len(self.budgets) == 1 else f"{len(self.budgets):,} budgets"
-        return (
-            f"{self.name}: {self.arms:,} {'arm' if self.arms == 1 else 'arms'}, {budgets}, {self.objective}"
-        )
+        arms, budgets = counted(self.arms, "arm"), counted(len(self.budgets), "budget")
+        return f"{self.name}: {arms}, {budgets}, {self.objective}"
 
     def rows(self) -> list[Row]:
         """One for each declaration of arms, or for each shape if its classes differ in shape."""

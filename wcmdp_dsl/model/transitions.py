@@ -8,6 +8,11 @@ import numpy as np
 
 from wcmdp_dsl.model.arrays import FloatArray, IntArray, at_step, of_classes
 
+EXACT_SUM = 1e-9
+"""Probabilities that sum this near to 1 are accepted as they are."""
+ROUNDED_SUM = 0.01 + 1e-12
+"""Those that sum this near are taken for a rounded table, and rescaled with a warning."""
+
 
 @dataclass(frozen=True, eq=False)
 class Transitions:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wcmdp_dsl.errors import counted
 from wcmdp_dsl.model import ArmBatch, FloatArray, Model
 from wcmdp_dsl.report.curves import by_weight
 from wcmdp_dsl.report.layout import Panel, Section
@@ -10,7 +11,6 @@ from wcmdp_dsl.report.plots.actions import ActionKey, actions_by_state
 from wcmdp_dsl.report.plots.phase import phase_plane
 from wcmdp_dsl.report.plots.values import sorted_values, span
 from wcmdp_dsl.report.study import Study
-from wcmdp_dsl.report.wording import counted
 
 _MOST_PANELS, _MOST_STRIPS = 4, 5
 _ARMS_FOR_A_CLOUD = 20

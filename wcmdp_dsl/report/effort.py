@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from wcmdp_dsl.analysis.settling import TOLERATED_SHIFT, Settling
 from wcmdp_dsl.compiler.workload import step_work
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
-from wcmdp_dsl.report.settling import TOLERATED_SHIFT, Settling
 from wcmdp_dsl.report.wording import percent
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort
@@ -52,9 +52,8 @@ def report_effort(relaxation: Relaxation, recipe: Recipe, asked: Effort, sketch:
             steps, warmup = max(steps // 5, least), max(warmup // 5, 15)
         else:
             steps /= 4
-    effort = _filled(
-        model, asked, steps, warmup, _FEWEST_RUNS if is_large(model) else max(runs, _FEWEST_RUNS)
-    )
+    runs = _FEWEST_RUNS if is_large(model) else max(runs, _FEWEST_RUNS)
+    effort = _filled(model, asked, steps, warmup, runs)
     if model.clock_rate is not None and simulation_work(relaxation, recipe, effort) > AFFORDABLE_WORK:
         # A decision follows every jump, so even the warm-up is dear.
         return _filled(model, asked, min(steps, warmup / 2), warmup / 2, _FEWEST_RUNS)

@@ -12,12 +12,12 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 
 from wcmdp_dsl import progress
-from wcmdp_dsl.errors import printable
-from wcmdp_dsl.report import behaviour, prices, worth
+from wcmdp_dsl.errors import counted, printable
+from wcmdp_dsl.report import behaviour, gaps, prices
 from wcmdp_dsl.report.effort import is_large
 from wcmdp_dsl.report.plots.canvas import encode, house_style
 from wcmdp_dsl.report.study import Study
-from wcmdp_dsl.report.wording import arm_names, counted, describe_runs, period
+from wcmdp_dsl.report.wording import arm_names, describe_runs, period
 from wcmdp_dsl.tabular import show
 from wcmdp_dsl.version import __version__
 from wcmdp_grammar.highlighting import WcLexer
@@ -25,8 +25,8 @@ from wcmdp_grammar.highlighting import WcLexer
 _SECTIONS = (
     behaviour.actions_section,
     behaviour.time_section,
-    worth.policies_section,
-    worth.size_section,
+    gaps.policies_section,
+    gaps.size_section,
     prices.budgets_section,
     behaviour.phase_section,
 )

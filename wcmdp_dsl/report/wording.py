@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from wcmdp_dsl.errors import counted
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.simulation import Effort
 
@@ -31,10 +32,6 @@ def period(model: Model) -> str:
     if objective.criterion == "average":
         return "per step" if model.clock_rate is None else "per unit of time"
     return f"over {counted(objective.horizon, 'step')}" if objective.horizon else "in discounted total"
-
-
-def counted(count: float, noun: str, plural: str = "") -> str:
-    return f"{count:,.10g} {noun if count == 1 else plural or noun + 's'}"
 
 
 def arm_names(model: Model) -> str:

@@ -53,13 +53,8 @@ class Grid:
             return cls.of_rows(name, [[""]], separator)
         codes = _codes_of("\n".join([*pieces, ""]))
         ends = np.cumsum(np.concatenate(lengths) + 1) - 1
-        return cls(
-            name,
-            separator,
-            codes,
-            *_trimmed(codes, np.append(0, ends[:-1] + 1), ends),
-            np.cumsum(np.concatenate([[0], *widths])),
-        )
+        firsts = np.cumsum(np.concatenate([[0], *widths]))
+        return cls(name, separator, codes, *_trimmed(codes, np.append(0, ends[:-1] + 1), ends), firsts)
 
     def unquoted(self) -> Grid | None:
         """The grid without its quotes, if each pair of them is around one whole cell."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wcmdp_dsl.model import FloatArray, IntArray, StrArray, Value
+from wcmdp_dsl.model.arrays import nearest_among
 from wcmdp_dsl.tables.characters import SPACES
 from wcmdp_dsl.tables.hashing import group_texts, look_up
 from wcmdp_dsl.tables.marks import lone_values
@@ -39,20 +40,15 @@ def match_labels(
         found[missed] = np.array([by_fold.get(fold(text), -1) for text in distinct.tolist()])[groups]
         missed = missed[found[missed] < 0]
     if len(missed) and not isinstance(labels, np.ndarray):
-        found[missed] = _match_numbers(
-            lone_values(texts[missed]) if numbers is None else numbers[missed], labels
-        )
+        values = lone_values(texts[missed]) if numbers is None else numbers[missed]
+        found[missed] = _match_numbers(values, labels)
     return found
 
 
 def _match_numbers(numbers: FloatArray, labels: Sequence[Value]) -> IntArray:
-    indices = np.array([index for index, label in enumerate(labels) if not isinstance(label, str)])
-    if not len(indices):
+    values = np.array([np.nan if isinstance(label, str) else label for label in labels], dtype=np.float64)
+    if not len(values):
         return np.full(len(numbers), -1)
-    values = np.array([labels[index] for index in indices], dtype=np.float64)
-    order = np.argsort(values)
-    ascending = values[order]
-    nearest = np.searchsorted(ascending[:-1] / 2 + ascending[1:] / 2, numbers)
+    nearest = nearest_among(numbers, values)
     # Allow for a label such as 0.1 * 3, and for the 15 digits that a spreadsheet keeps.
-    close = np.abs(ascending[nearest] - numbers) <= 1e-14 * np.abs(numbers)
-    return np.where(close, indices[order][nearest], -1)
+    return np.where(np.abs(values[nearest] - numbers) <= 1e-14 * np.abs(numbers), nearest, -1)

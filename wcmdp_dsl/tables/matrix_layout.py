@@ -95,7 +95,6 @@ def _counts_up(values: FloatArray) -> bool:
 
 def _is_chain(values: FloatArray) -> bool:
     """Whether it is a square matrix of probabilities, whose rows sum to about 1."""
+    misses = np.abs(values.clip(0, 2).sum(axis=1) - 1)
     is_square = values.shape[0] == values.shape[1]
-    return is_square and bool(
-        (values >= 0).all() and (np.abs(values.clip(0, 2).sum(axis=1) - 1) < 0.011).all()
-    )
+    return is_square and bool((values >= 0).all() and (misses < 0.011).all())

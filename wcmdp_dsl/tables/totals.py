@@ -15,6 +15,5 @@ def says_total(label: str) -> bool:
 def ends_with_sum(numbers: FloatArray) -> bool:
     """Whether, in some column, the last number is the sum of two or more above it."""
     with np.errstate(all="ignore"):
-        return len(numbers) > 2 and bool(
-            (abs(np.nansum(numbers[:-1], axis=0) / numbers[-1] - 1) <= 1e-3).any()
-        )
+        above = np.nansum(numbers[:-1], axis=0)
+        return len(numbers) > 2 and bool((abs(above / numbers[-1:] - 1) <= 1e-3).any())
