@@ -176,3 +176,16 @@ def test_a_signal_during_the_write_leaves_the_output_and_the_memory(enter, numbe
     assert (process.returncode, process.stderr) == (status, b"")
     assert {name: Path(name).read_bytes() for name in before} == before
     assert number == signal.SIGKILL or not list(Path().glob(".*"))
+
+
+def test_a_controller_with_no_solver_names_the_budget_that_cannot_be_kept(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = wc.parse("""
+        arm pump count 3 { state s in {fit, worn}  action off { next s = fit }
+                           action on when s == fit { next s ~ {fit: 0.9, worn: 0.1}  cost 1  use 1 of flow } }
+        budget flow >= 2  minimize average cost""")
+    wc.compile(model, "lp_priority").save("c")
+    assert Path("c/requirements.txt").read_text().split() == ["numpy>=2.0"]
+    Path("states.csv").write_text("id,s\na,worn\nb,fit\nc,worn\n")
+    process = run_alone("c", ["numpy"], "states.csv")
+    assert process.returncode == 1 and "flow >= 2 falls short by 1 at best" in process.stderr

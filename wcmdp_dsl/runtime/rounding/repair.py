@@ -20,9 +20,7 @@ def repair(menu: Menu, decision: IntArray, scores: FloatArray, solver: Choice | 
         relief = moves.toward(-np.sign(excess))
         helpful = np.flatnonzero((relief > 1e-9) & moves.fit_alone(room))
         if not len(helpful):
-            from wcmdp_dsl.runtime.rounding.nearest import nearest
-
-            return nearest(menu, decision.astype(np.float64), scores, solver)
+            return _last_resort(menu, decision, scores, solver)
         losses = -moves.gains(scores)[helpful] / relief[helpful]
         moves = moves[helpful[np.argsort(losses, kind="stable")]].first_of_each_stock()
         moves.make(decision, moves.fit_together(_needed(moves, decision, excess), room))
@@ -38,6 +36,17 @@ def can_idle(model: Model) -> bool:
     """Whether the budgets are only caps, which any arm can always ease by using nothing."""
     only_caps = (model.budgets.lower <= 0).all() and (model.budgets.upper >= 0).all()
     return bool(only_caps) and all(map(_can_always_idle, model.batches))
+
+
+def _last_resort(menu: Menu, decision: IntArray, scores: FloatArray, solver: Choice | None) -> IntArray:
+    """Where single moves mend all that can be mended, a controller has no solver, and needs none here."""
+    from wcmdp_dsl.formulations.shortfall import shortfall_error
+    from wcmdp_dsl.runtime.rounding.nearest import nearest
+
+    if may_need_solver(menu.model):
+        return nearest(menu, decision.astype(np.float64), scores, solver)
+    step = menu.step if menu.model.step_count > 1 else None
+    raise shortfall_error(menu.model, menu.excess(menu.use(decision))[None], step, subject="decision")
 
 
 def _needed(moves: Moves, decision: IntArray, excess: FloatArray) -> IntArray:
