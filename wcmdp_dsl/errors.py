@@ -146,3 +146,8 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     """Join `items` with commas, and count those past the first `most`."""
     shown = ", ".join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """As in "1 row" and "2,000 rows"."""
+    return f"{count:,.15g} {noun if count == 1 else plural or noun + 's'}"

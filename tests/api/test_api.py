@@ -186,7 +186,7 @@ def test_a_comparison_shows_why_a_policy_was_not_run():
 
 
 def test_a_discounted_run_that_is_cut_short_says_what_it_leaves_out():
-    with pytest.warns(wc.RmabcWarning, match="after step 1 leave out 25% of the discounted weight"):
+    with pytest.warns(wc.RmabcWarning, match="runs of 2 steps leave out 25.0% of the discounted weight"):
         wc.simulate(example("four_state"), "random", steps=2, runs=1)
 
 
@@ -194,3 +194,16 @@ def test_a_diagnosis_is_a_collection_of_checks():
     diagnosis = wc.diagnose(example("two_steps"))
     assert list(diagnosis) == diagnosis.checks
     assert "unichain" in diagnosis and "multichain" not in diagnosis
+
+
+def test_the_default_warm_up_outlasts_the_start_or_says_that_it_does_not():
+    def filling(chance):
+        # With so many classes, the usual warm-up is 25 steps.
+        stay = [[[1 - chance, chance], [0, 1]]]
+        return wc.from_arrays([stay] * 1100, [[[0, 1]]] * 1100)
+
+    slow = wc.compare(filling(0.03), ["random"], steps=1, runs=1)
+    assert slow.effort.warmup > 100 and slow.results[0].mean > 0.96
+    # Over steps 200 to 249, the mean of 0.99^t is 0.106.
+    with pytest.warns(wc.RmabcWarning, match="after 200 steps of warm-up may still move the mean by 11%"):
+        wc.simulate(filling(0.01), "random", steps=1, runs=1)

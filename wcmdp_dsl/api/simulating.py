@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from wcmdp_dsl import simulation
 from wcmdp_dsl.api.arguments import require_model
+from wcmdp_dsl.api.run_lengths import sufficient_effort
 from wcmdp_dsl.compiler.registry import checked_policy, make_recipe, policy_names
-from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure, warn
+from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.controller import Controller
@@ -15,7 +16,6 @@ from wcmdp_dsl.simulation import Effort, Result
 from wcmdp_dsl.tabular import Row, Tabular, show
 
 _ONLY_BY_NAME = {"tuned": "it is a race among the others, so it runs only when it is named"}
-_NOTICEABLE_WEIGHT = 1e-3
 
 
 class Skipped(NamedTuple):
@@ -76,11 +76,11 @@ def compare(
 ) -> Comparison:
     """`simulate` each of `policies`, by default all, and give the reason for each one that does not apply."""
     relaxation = Relaxation(require_model(model), solver)
-    effort = _settled(Effort(steps, warmup, runs, seed), model)
     if policies is not None and not isinstance(policies, Iterable):
         raise Error(f"policies must be a list of names, not {type(policies).__name__}")
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())
     choices = [checked_policy(model, name) for name in names]
+    effort = sufficient_effort(relaxation, Effort(steps, warmup, runs, seed))
     bound, results, skipped = relaxation.bound, [], []
     by_recipe: dict[str, Result] = {}
     for name, choice in zip(names, choices, strict=True):
@@ -107,7 +107,7 @@ def simulate_each(
 ) -> Comparison:
     """Simulate each of `policies`, or else the subject's own. One that does not apply is an error."""
     model = subject.model if isinstance(subject, Controller) else require_model(subject)
-    effort = _settled(effort, model)
+    effort.settled(model)  # Its faults are reported before anything is compiled.
     relaxation = Relaxation(model, solver)
     if isinstance(subject, Controller) and not policies:
         if solver is not None:
@@ -121,20 +121,9 @@ def simulate_each(
         recipes = [
             (name, make_recipe(relaxation, choice)) for name, choice in zip(names, choices, strict=True)
         ]
+    effort = sufficient_effort(relaxation, effort)
     results = [
         replace(simulation.simulate(model, recipe, effort, jobs, cluster), policy=name)
         for name, recipe in recipes
     ]
     return Comparison(model, results[0].bound, results, [], effort)
-
-
-def _settled(effort: Effort, model: Model) -> Effort:
-    effort, objective = effort.settled(model), model.objective
-    left_out = objective.discount ** (effort.steps or 0)
-    if objective.criterion == "discounted" and left_out > _NOTICEABLE_WEIGHT:
-        warn(
-            f"runs that end after step {(effort.steps or 0) - 1:,} leave out {100 * left_out:.2g}% of the "
-            "discounted weight, and the bound counts all of it",
-            "to compare the two, leave the number of steps to rmabc",
-        )
-    return effort

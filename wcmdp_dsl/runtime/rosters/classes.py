@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wcmdp_dsl.errors import Error, listing
+from wcmdp_dsl.errors import Error, counted, listing
 from wcmdp_dsl.model import ArmBatch, BoolArray, Declaration, IntArray, Model, StrArray, Value
 from wcmdp_dsl.runtime.rosters.labels import MOST_COMPARED, nearest_note, read_labels, renaming_note
 from wcmdp_dsl.tables import match_labels
@@ -153,7 +153,7 @@ def _by_column(table: Columns, rows: IntArray, family: Family) -> IntArray:
         which = f" with {column} = {family.labels[wrong[0]]}" if column else ""
         have, need = found[wrong[0]], family.counts[wrong[0]]
         raise Error(
-            f"{table.name} has {have:,} row{'s' * int(have != 1)} for {name}{which}, "
+            f"{table.name} has {counted(have, 'row')} for {name}{which}, "
             f"and the controller was compiled for {need:,}",
             "the budgets and the plan depend on the number of arms, so every arm needs a row",
             "for another number, compile again with that count: rmabc compile MODEL -D PARAM=VALUE",
