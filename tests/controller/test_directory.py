@@ -222,3 +222,11 @@ def test_the_certificate_is_stored_and_shown(other, tmp_path):
     ) in shown(Certificate(0.5, 0.48, 0.005, 0.025, "20 runs"))
     assert "Room to improve none: this policy is optimal" in shown(Certificate(0.5, 0.48, 0.0, 0.0))
     assert "This policy not measured" in shown(Certificate(0.5))
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_the_readme_says_how_to_get_a_solver_that_pip_lacks(tmp_path, solver):
+    wc.compile(example("two_steps"), "myopic", solver).save(tmp_path)
+    assert ("To install it: `apt install coinor-cbc" in (tmp_path / "README.md").read_text()) == (
+        solver == "cbc"
+    )

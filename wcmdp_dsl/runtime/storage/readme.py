@@ -11,6 +11,7 @@ from wcmdp_dsl.runtime.rosters import RosterReader
 from wcmdp_dsl.runtime.rosters.classes import ARM, ID, Family
 from wcmdp_dsl.runtime.rosters.labels import describe_values
 from wcmdp_dsl.runtime.rosters.states import variable_values
+from wcmdp_dsl.runtime.storage.requirements import other_installation
 from wcmdp_dsl.runtime.summary import facts
 from wcmdp_dsl.tables.writing import encode_table
 
@@ -54,12 +55,15 @@ _REMEMBERS = "`--memory` keeps what the policy remembers: pass the same file at 
 
 
 def readme(model: Model, recipe: Recipe, remembers: bool) -> str:
-    rosters = RosterReader(model)
+    rosters, installation = RosterReader(model), other_installation(recipe)
+    notes = _CONTINUOUS * bool(model.clock_rate) + _TIMED * recipe.timed + _REMEMBERS * remembers
+    if installation:
+        notes = f"Its solver does not come from pip. To install it: {_code(installation)}.\n{notes}"
     return _PAGE.format(
         name=_code(model.name),
         facts=_block([f"{name:<17}{fact}" for name, fact in facts(model, recipe).items()]),
         options=" --time 0" * recipe.timed + " --memory memory.npz" * remembers,
-        notes=_CONTINUOUS * bool(model.clock_rate) + _TIMED * recipe.timed + _REMEMBERS * remembers,
+        notes=notes,
         example=_block(_example(rosters)),
         arms="\n".join(_describe(family, len(rosters.families) > 1) for family in rosters.families),
     )

@@ -18,6 +18,14 @@ def requirements(recipe: Recipe, policy: Policy) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def other_installation(recipe: Recipe) -> str:
+    """The command that installs the recipe's solver, if it has one that pip does not provide."""
+    if recipe.solver is None or recipe.solver.name == DECOMPOSITION:
+        return ""
+    command = wcmdp_backends.backend(recipe.solver.name).install
+    return "" if command.startswith("pip ") else command
+
+
 def _providers(plug_in: object) -> list[str]:
     """The distributions that supply an object's class, unless it is one of ours."""
     package = type(plug_in).__module__.partition(".")[0]
