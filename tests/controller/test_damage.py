@@ -96,9 +96,9 @@ def test_an_overflow_is_reported_in_words(enter, capsys):
         arrays["guide/values"].fill(1e308)
         arrays["guide/prices"].fill(-1e308)
 
-    forge_controller(enter("no_attractor", "whittle"), change)
+    forge_controller(enter("no_attractor", "lp_priority"), change)
     assert command.main("c", ["states.csv", "--explain"]) == 0
-    assert "warning: the policy whittle met a number that is not finite" in capsys.readouterr().err
+    assert "warning: the policy lp_priority met a number that is not finite" in capsys.readouterr().err
 
 
 def test_a_table_of_nans_ends_in_an_error_and_not_in_an_endless_repair(enter, capsys):
