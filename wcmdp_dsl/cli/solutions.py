@@ -51,7 +51,7 @@ def _budget_rows(model: Model, solution: Solution) -> list[Row]:
         )
         if len(solution.budgets) < len(by_step) <= MOST_ROWS:
             return by_step
-    return [{"budget": name, **figures(*rest)} for name, *rest in solution.budgets]
+    return [{"budget": b.name, **figures(b.comparison, b.limit, b.use, b.price)} for b in solution.budgets]
 
 
 def _span(figures: float | list[float]) -> float | str:
