@@ -91,24 +91,24 @@ class RmabcWarning(UserWarning):
     """Something that the user should know, and that does not stop the work."""
 
 
-_listener: ContextVar[Callable[[Problem], object] | None] = ContextVar("listener", default=None)
-
-
 def warn(message: str, *notes: str) -> None:
     emit(Problem(message, None, notes, "warning"))
 
 
 def emit(problem: Problem) -> None:
     """Raise `problem` as a Python warning, unless a caller has redirected warnings."""
-    listener = _listener.get()
-    if listener is None:
-        warnings.warn(problem.render().removeprefix("warning: "), RmabcWarning, stacklevel=_callers_level())
-    else:
-        listener(problem)
+    _listener.get()(problem)
+
+
+def _as_python_warning(problem: Problem) -> None:
+    warnings.warn(problem.render().removeprefix("warning: "), RmabcWarning, stacklevel=_callers_level())
+
+
+_listener: ContextVar[Callable[[Problem], object]] = ContextVar("listener", default=_as_python_warning)
 
 
 def _callers_level() -> int:
-    """The `stacklevel` at which `emit` points at the user's own line."""
+    """The `stacklevel` at which a warning points at the user's own line."""
     level, frame = 1, sys._getframe(1)
     outermost = level
     while frame.f_back:
@@ -119,9 +119,10 @@ def _callers_level() -> int:
 
 
 @contextmanager
-def warnings_to(listener: Callable[[Problem], object]) -> Iterator[None]:
-    """Redirect this thread's warnings."""
-    token = _listener.set(listener)
+def warnings_to(listener: Callable[[Problem], object], kind: type[Problem] = Problem) -> Iterator[None]:
+    """Redirect this thread's warnings of one `kind`. The others go where they went before."""
+    former = _listener.get()
+    token = _listener.set(lambda problem: (listener if isinstance(problem, kind) else former)(problem))
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""CPU seconds to compile each example as it is shipped, best of three (target: a ratio of at most 5)"""
+"""CPU seconds to compile each example as it is shipped, best of five (target: a ratio of at most 5)"""
 
 from functools import partial
 from time import process_time
@@ -6,7 +6,7 @@ from time import process_time
 import wcmdp_dsl as wc
 from benchmarks.default_policy.cases import FROM_DATA, SIZE_PARAMS, Cases
 
-_ROUNDS = 3
+_ROUNDS = 5
 
 
 def cases() -> Cases:

@@ -1,13 +1,13 @@
 """what auto loses to the optimum, in percent of it, wherever exact applies (target: at most 0.1)"""
 
 from benchmarks.default_policy.cases import Cases, examples, random_models
-from benchmarks.default_policy.measures import MOST_STEPS, exact_value, side_by_side
+from benchmarks.default_policy.measures import exact_value, side_by_side
 from wcmdp_dsl.compiler import make_recipe
 from wcmdp_dsl.errors import NotApplicable
 from wcmdp_dsl.formulations.relaxation import Relaxation
 
 _TARGET = 0.1
-_MOST_DECISIONS = 6_000
+_MOST_DECISIONS, _SIMULATED_STEPS = 6_000, 12_800
 
 
 def cases() -> Cases:
@@ -30,7 +30,7 @@ def run(cases: Cases) -> None:
         elif auto is best:
             loss, how = 0.0, "it is the optimum"
         else:
-            ours, theirs = side_by_side(model, [auto, best], MOST_STEPS)
+            ours, theirs = side_by_side(model, [auto, best], _SIMULATED_STEPS)
             loss, width = theirs.estimate(ours)
             how = f"simulated, ± {100 * width / abs(optimum):.3f}"
         losses[name] = 100 * loss / (abs(optimum) or 1.0)

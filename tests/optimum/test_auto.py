@@ -6,8 +6,9 @@ import pytest
 import wcmdp_dsl as wc
 from benchmarks.default_policy.cases import random_model
 from tests.support.models import example
+from wcmdp_dsl.compiler.horizon import Stall
 from wcmdp_dsl.compiler.policies import auto, lp_update
-from wcmdp_dsl.errors import warn, warnings_to
+from wcmdp_dsl.errors import emit, warn, warnings_to
 
 
 @pytest.mark.parametrize(
@@ -49,10 +50,23 @@ def test_it_is_reproducible():
     np.testing.assert_equal(dict(first.tables), dict(second.tables))
 
 
+def test_any_other_warning_is_passed_on_and_starts_no_race(monkeypatch):
+    def noisy(relaxation):
+        warn("something else")
+        return lp_update.prepare(relaxation, {"horizon": 3})
+
+    monkeypatch.setattr(auto, "_by_structure", noisy)
+    monkeypatch.delattr(auto, "race")
+    model, problems = example("taxi", fleet=200), []
+    with warnings_to(problems.append):
+        wc.compile(model)
+    assert [problem.message for problem in problems] == ["something else"]
+
+
 @pytest.mark.parametrize(("terminal", "displaced"), [("none", True), ("bias", False)])
 def test_a_warning_of_a_stall_starts_a_race(monkeypatch, terminal, displaced):
     def doubted(relaxation):
-        warn("a stall")
+        emit(Stall("a stall"))
         return lp_update.prepare(relaxation, {"horizon": 1, "terminal": terminal})
 
     monkeypatch.setattr(auto, "_by_structure", doubted)

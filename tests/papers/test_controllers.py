@@ -12,7 +12,8 @@ from tests.support.standalone import run_alone
 from wcmdp_dsl import cli
 from wcmdp_dsl.runtime.storage.loading import read_controller
 from wcmdp_dsl.runtime.storage.memory import Memory, encode_memory
-from wcmdp_dsl.simulation import Effort, run_once
+from wcmdp_dsl.simulation import Effort
+from wcmdp_dsl.simulation.discrete import Runner
 
 MODELS = {
     "taxi": {"fleet": 200},
@@ -57,7 +58,7 @@ def test_a_saved_controller_decides_as_the_simulated_one(policy, name):
     controller = wc.compile(model, policy)
     controller.save("c")
     effort = Effort(steps=model.objective.horizon or 7, warmup=0, runs=1, seed=3)
-    run = run_once(model, controller.policy, effort, 0, lambda *step: seen.append(step[:3]))
+    run = Runner(model, controller.policy, effort).run(0, lambda *step: seen.append(step[:3]))
     assert policy != SELECTIVE or run.solves < len(seen), "its memory must have mattered"
 
     # The policy's random stream starts where the simulator's did.

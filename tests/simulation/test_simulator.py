@@ -6,7 +6,7 @@ from scipy.stats import binom
 
 import wcmdp_dsl as wc
 from tests.support.models import example
-from wcmdp_dsl.simulation import Effort, run_once
+from wcmdp_dsl.simulation import Effort
 from wcmdp_dsl.simulation.discrete import Runner
 from wcmdp_dsl.simulation.results import half_width
 
@@ -54,7 +54,7 @@ def test_violations_are_counted_without_the_policy_s_help(action):
             return 5 * np.eye(3, dtype=int)[[action if menu.step % 2 else 0]]
 
     cheat = Cheat(model, wc.compile(model, "random").recipe)
-    assert run_once(model, cheat, Effort(steps=6, warmup=4), 0).violations == 5
+    assert Runner(model, cheat, Effort(steps=6, warmup=4)).run(0).violations == 5
     with pytest.raises(wc.Error, match="withheld"):
         cheat.act(model.start, 1, np.random.default_rng())
 

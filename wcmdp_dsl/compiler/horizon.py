@@ -14,7 +14,7 @@ import numpy as np
 from wcmdp_dsl import progress
 from wcmdp_dsl.compiler.fluid_path import PathLoss, path_loss
 from wcmdp_dsl.compiler.populations import drawn_from, typical_counts
-from wcmdp_dsl.errors import InfeasibleError, SolverFailure, warn
+from wcmdp_dsl.errors import InfeasibleError, Problem, SolverFailure, emit
 from wcmdp_dsl.formulations.guide import Guide
 from wcmdp_dsl.formulations.layout import variables_per_step
 from wcmdp_dsl.formulations.planners import open_planner
@@ -37,6 +37,10 @@ _PROBES = {True: 48, False: 12}
 _NEGLIGIBLE_LOSS = 1e-4
 """A share of the bound."""
 _PROMPT_STEPS, _CLEARLY_LESS = 60, 0.8
+
+
+class Stall(Problem):
+    """The warning that LP-update's fluid path does not reach the bound."""
 
 
 class Horizon(NamedTuple):
@@ -105,10 +109,9 @@ def _steering_to_the_bound(
 
 def _warn_of_a_stall(steps: int, loss: PathLoss) -> None:
     if loss.lasting:
-        warn(
-            f"with horizon {steps}, the fluid path stays about {loss.lasting:.3g} an arm short of the bound",
-            "try another horizon; 'rmabc diagnose' says whether the bound can be reached at all",
-        )
+        gap = f"with horizon {steps}, the fluid path stays about {loss.lasting:.3g} an arm short of the bound"
+        advice = "try another horizon; 'rmabc diagnose' says whether the bound can be reached at all"
+        emit(Stall(gap, notes=(advice,), severity="warning"))
 
 
 def _deciding_as_the_longest(relaxation: Relaxation, ladder: list[int]) -> int:

@@ -1,6 +1,6 @@
 """Rough costs, in operations of about a nanosecond, so that no choice depends on the clock."""
 
-from wcmdp_dsl.formulations.layout import variables_per_step
+from wcmdp_dsl.formulations.layout import coefficients_per_step, variables_per_step
 from wcmdp_dsl.formulations.solving import DECOMPOSITION
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Recipe
@@ -13,8 +13,9 @@ _JUMPS_A_STEP, _RANKED_JUMPS_A_STEP = 4, 20
 
 def solve_work(model: Model, steps: int, decomposed: bool = False) -> float:
     """One warm solve of the plan over `steps` steps."""
-    variables = steps * variables_per_step(model)
-    return 2e6 + 100 * variables if decomposed else 4e5 + 3_000 * variables
+    if decomposed:
+        return 2e6 + steps * (2e5 * len(model.budgets) + 25 * coefficients_per_step(model))
+    return 4e5 + 3_000 * steps * variables_per_step(model)
 
 
 def step_work(model: Model, recipe: Recipe) -> float:

@@ -25,8 +25,9 @@ if TYPE_CHECKING:
 
 OPTIONS = {"gap": Option(float), "threads": Option(int, least=1), "time_limit": Option(float)}
 
-# From this many variables, one solve takes HiGHS about as long as the first compilation of the kernels.
-_FEWEST_VARIABLES = 40_000
+# From these many variables, HiGHS takes as long as the kernels do: to compile, for a program that is solved
+# once; and to load, for the first of a controller's decisions.
+_FEWEST_VARIABLES_ONCE, _FEWEST_VARIABLES = 40_000, 10_000
 # A step with few variables, or few for each budget, leaves the master program with most of the work.
 _FEWEST_IN_A_STEP, _FEWEST_FOR_A_BUDGET = 600, 20
 # The stationary program of arms with more states needs no kernel, and can take HiGHS minutes.
@@ -35,17 +36,18 @@ _MANY_STATES = 1000
 _NUMBERS_FOR_A_PAIR_OF_STEPS = 30
 
 
-def is_faster(model: Model, steps: int) -> bool:
-    """Whether decomposition beats HiGHS on a program of `steps` steps, even if it must first be compiled.
+def is_faster(model: Model, steps: int, once: bool) -> bool:
+    """Whether decomposition beats HiGHS on a program of `steps` steps, solved `once` or again and again.
 
-    Whether it must is left aside, so that a model gets the same solver, and the same ties, on every machine.
+    The state of the kernels' cache plays no part, so that a model gets the same solver on every machine.
     """
     variables = variables_per_step(model)
     if variables < max(_FEWEST_IN_A_STEP, _FEWEST_FOR_A_BUDGET * len(model.budgets)):
         return False
     is_large = all(len(batch.states) > _MANY_STATES for batch in model.batches)
     is_stationary = steps == 1 and model.objective.horizon is None
-    return steps * variables >= _FEWEST_VARIABLES or (is_large and is_stationary)
+    fewest = _FEWEST_VARIABLES_ONCE if once or is_stationary else _FEWEST_VARIABLES
+    return steps * variables >= fewest or (is_large and is_stationary)
 
 
 def check_size(model: Model, steps: int) -> None:

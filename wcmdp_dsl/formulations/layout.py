@@ -111,13 +111,16 @@ def variables_per_step(model: Model) -> int:
     return sum(batch.start.size * len(batch.actions) for batch in model.batches)
 
 
-def check_program_size(model: Model, steps: int) -> None:
-    per_step = sum(
+def coefficients_per_step(model: Model) -> int:
+    return sum(
         batch.start.size * len(batch.actions) * (1 + batch.transitions.width + len(batch.uses))
         for batch in model.batches
     )
+
+
+def check_program_size(model: Model, steps: int) -> None:
     limits.PROGRAM_ENTRIES.check(
-        per_step * steps,
+        coefficients_per_step(model) * steps,
         "the linear program would have",
         "the solver decomposition needs no such program; a shorter horizon makes it smaller",
     )

@@ -35,10 +35,9 @@ def choose_solver(model: Model, asked: Choice, steps: int, one_off: bool = False
     """Settle `auto` for linear programs over `steps` steps."""
     if asked.name != "auto":
         return Chosen(asked, "as asked")
-    if decomposed.is_faster(model, steps):
-        return Chosen(
-            _renamed(asked, DECOMPOSITION, decomposed.OPTIONS), "the faster for a model of this size"
-        )
+    if decomposed.is_faster(model, steps, one_off):
+        solver = _renamed(asked, DECOMPOSITION, decomposed.OPTIONS)
+        return Chosen(solver, "the faster for a model of this size")
     if one_off and steps * variables_per_step(model) <= _MOST_PYOMO_VARIABLES:
         return Chosen(asked._replace(name="pyomo:highs"), "the default for a single solve")
     return Chosen(asked._replace(name="highs"), "it stays warm between decisions")

@@ -99,9 +99,5 @@ class Runner:
         )
 
 
-def run_once(model: Model, policy: Policy, effort: Effort, run: int, watch: Watcher | None = None) -> Run:
-    return Runner(model, policy, effort).run(run, watch)
-
-
 def _total(values: FloatArray, population: Population) -> float:
     return float(values[population.cells] @ population.counts)

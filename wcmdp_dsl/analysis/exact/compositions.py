@@ -6,6 +6,7 @@ depend on x_0, so the splits of fewer arms come first, in the same order, whatev
 
 import math
 from collections.abc import Collection, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -27,8 +28,10 @@ def spread(sizes: IntArray) -> tuple[IntArray, IntArray]:
 
 def splits(total: int, parts: int) -> IntArray:
     """(split, part) Every split, in order."""
-    found = np.array([[total]])
-    for _ in range(parts - 1):
+    if parts < 2:
+        return np.array([[total]])
+    found = np.arange(total + 1)[:, None] * (-1, 1) + (total, 0)
+    for _ in range(parts - 2):
         parents, passed_on = spread(found[:, -1] + 1)
         found = np.column_stack([found[parents], passed_on])
         found[:, -2] -= passed_on
@@ -37,12 +40,12 @@ def splits(total: int, parts: int) -> IntArray:
 
 def number_sums(terms: Sequence[IntArray]) -> IntArray:
     """The number of every sum of one row from each of `terms` (row, part), with one axis for each term."""
-    tails = [np.cumsum(term[:, :0:-1], axis=1) for term in terms]
+    tails = [term[:, :0:-1].cumsum(axis=1) for term in terms]
     binomials = np.arange(sum(int(tail.max(initial=0)) for tail in tails) + 1)
     numbers = np.zeros([len(term) for term in terms], dtype=np.int64)
     for depth in range(terms[0].shape[1] - 1):
-        numbers += binomials[sum(np.ix_(*(tail[:, depth] for tail in tails)))]
-        binomials = np.cumsum(binomials)
+        numbers += binomials[reduce(np.add.outer, [tail[:, depth] for tail in tails])]
+        binomials = binomials.cumsum()
     return numbers
 
 
@@ -63,11 +66,13 @@ def count_laws(matrix: FloatArray, totals: Collection[int]) -> dict[int, FloatAr
     laws = {0: law}
     for total in range(1, most + 1):
         width, known = count_splits(total, source_count), law.shape[1]
-        parents = np.concatenate([np.arange(known), without_newest[known:width]])
-        moves = matrix[np.concatenate([np.zeros(known, dtype=np.int64), newest[known:width]])]
-        before = law.take(parents, axis=1)
+        before = np.concatenate([law, law.take(without_newest[known:width], axis=1)], axis=1)
+        moves = matrix[newest[:width]]
+        moves[:known] = matrix[0]
         law = np.zeros((count_splits(total, target_count), width))
-        for target in range(target_count):
+        # An arm that lands on target 0 leaves the split's number as it is.
+        np.multiply(before, moves[:, 0], out=law[: len(before)])
+        for target in range(1, target_count):
             law[landed[target, : len(before)]] += before * moves[:, target]
         law[law < _NEGLIGIBLE] = 0.0
         if total in totals:

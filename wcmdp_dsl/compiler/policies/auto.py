@@ -11,6 +11,7 @@ from wcmdp_dsl import limits
 from wcmdp_dsl.analysis.exact import open_space
 from wcmdp_dsl.choices import Option, Setting
 from wcmdp_dsl.compiler.cuts import Visit
+from wcmdp_dsl.compiler.horizon import Stall
 from wcmdp_dsl.compiler.policies import exact, greedy_index, lp_priority, lp_update, noise_aware
 from wcmdp_dsl.compiler.race import race
 from wcmdp_dsl.compiler.rivals import affordable_rivals
@@ -18,6 +19,7 @@ from wcmdp_dsl.compiler.workload import solve_work
 from wcmdp_dsl.errors import InfeasibleError, NotApplicable, Problem, SolverFailure, emit, warnings_to
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
+from wcmdp_dsl.runtime.policies.cutting import never_changes
 from wcmdp_dsl.runtime.policies.noise_aware import climb, outlook_of
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.runtime.registry import build_policy
@@ -31,6 +33,8 @@ _EXACT_WORK, _EXACT_WORK_FOR_FEW = 2e8, 4e9
 _SAMPLING_WORK, _SAMPLING_WORK_FOR_FEW = 1e9, 3e9
 _RACE_WORK = 4e9
 _TRIALS = 32
+# With more, samples are dear, so a few of them first show whether there is anything to gain.
+_MOST_CELLS_WITHOUT_A_PILOT = 100
 _WORTHWHILE = 2e-4
 """A gain, as a share of the bound, that repays a slower decision."""
 
@@ -40,10 +44,9 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
         return optimal(relaxation, exact_work(relaxation.model))
     recipe, doubts = approximate(relaxation)
     if doubts and "horizon" in recipe.policy.options:
-        # LP-update warns when its fluid path stalls. Policies of other kinds may not stall there.
-        winner = race(
-            relaxation.model, [recipe, *affordable_rivals(relaxation, recipe, _RACE_WORK)], _RACE_WORK
-        )
+        # Policies of other kinds may not stall there.
+        field = [recipe, *affordable_rivals(relaxation, recipe, _RACE_WORK)]
+        winner = race(relaxation.model, field, _RACE_WORK)
         if winner is not recipe:
             return _because(winner, "LP-update stalls on this model, and this policy beat it in a short race")
     for problem in doubts:
@@ -62,9 +65,9 @@ def optimal(relaxation: Relaxation, most_work: float) -> Recipe:
 
 
 def approximate(relaxation: Relaxation) -> tuple[Recipe, list[Problem]]:
-    """The choice for a model that is too large for `exact`, and the warnings that go with it."""
+    """The choice for a model that is too large for `exact`, and any warning that it stalls."""
     doubts: list[Problem] = []
-    with warnings_to(doubts.append):
+    with warnings_to(doubts.append, Stall):
         return _by_structure(relaxation), doubts
 
 
@@ -90,13 +93,16 @@ def _by_structure(relaxation: Relaxation) -> Recipe:
 
 
 def _by_sampling(relaxation: Relaxation, planning: Recipe) -> Recipe:
-    sampled = noise_aware.sample(relaxation, noise_aware.farsighted(relaxation.model, planning))
+    model, farsighted = relaxation.model, noise_aware.farsighted(relaxation.model, planning)
+    has_pilot = never_changes(model) and model.cell_count > _MOST_CELLS_WITHOUT_A_PILOT
+    sampled = noise_aware.sample(relaxation, farsighted, _TRIALS if has_pilot else None)
     if _gain(relaxation, sampled) > _WORTHWHILE:
-        return _because(sampled.recipe, "planning for the noise gains on plain LP-update with this many arms")
+        recipe = (noise_aware.sample(relaxation, farsighted) if has_pilot else sampled).recipe
+        return _because(recipe, "planning for the noise gains on plain LP-update with this many arms")
     if relaxation.asked.name == "auto" and not planning.timed:
         ranking = lp_priority.prepare(relaxation, {})
         visits = chain(sampled.visits, islice(sampled.explorer.scatter(), _TRIALS))
-        if ranking.solver is None and _agrees(relaxation.model, ranking, visits):
+        if ranking.solver is None and _agrees(model, ranking, visits):
             return _because(ranking, "it decides as LP-update does wherever they were tried, with no solver")
     return _because(planning, "it plans afresh at each step, and planning for the noise would gain little")
 

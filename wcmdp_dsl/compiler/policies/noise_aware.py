@@ -45,9 +45,9 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     if (samples := int(options.get("samples", 1))) > _MOST_SAMPLES:
         raise NotApplicable(f"noise_aware takes at most {_MOST_SAMPLES:,} samples, not {samples:,}")
     planning = planning_recipe(relaxation, Choice("noise_aware", options))
-    return sample(
-        relaxation, planning if "horizon" in options else farsighted(relaxation.model, planning)
-    ).recipe
+    if "horizon" not in options:
+        planning = farsighted(relaxation.model, planning)
+    return sample(relaxation, planning).recipe
 
 
 def farsighted(model: Model, planning: Recipe) -> Recipe:
@@ -83,10 +83,11 @@ def usual_samples(model: Model) -> int:
     return samples if never_changes(model) else max(samples, _FEWEST_PATHS * _steps(model))
 
 
-def sample(relaxation: Relaxation, planning: Recipe) -> Sampled:
+def sample(relaxation: Relaxation, planning: Recipe, samples: int | None = None) -> Sampled:
     """Turn `planning`, a recipe of LP-update, into one of this policy."""
     model, options = relaxation.model, planning.policy.options
-    explorer, samples = Explorer(relaxation, planning), int(options.get("samples", usual_samples(model)))
+    explorer = Explorer(relaxation, planning)
+    samples = samples or int(options.get("samples", usual_samples(model)))
     with progress.stage("Sampling the noise", samples) as advance:
         if never_changes(model):
             steps, visits = _wander(explorer, samples, "samples" in options, advance)
