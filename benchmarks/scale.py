@@ -126,7 +126,7 @@ def outreach() -> None:
 
 def stages() -> None:
     """Memory is the peak of what Python and NumPy allocate during the stage, in a run that is not timed."""
-    small, large = _measure_stages(100_000, 3), _measure_stages(1_000_000, 1)
+    small, large = _measure_stages(100_000), _measure_stages(1_000_000)
     print(f"{'outreach':22}{'100,000':>18}{'1,000,000':>20}{'ratios (target: at most 12)':>30}")
     for name, (time, memory) in small.items():
         more_time, more_memory = large[name]
@@ -134,7 +134,7 @@ def stages() -> None:
         print(f"{name:22}{figures}{more_time / time:14.1f}{more_memory / memory:8.1f}")
 
 
-def _measure_stages(patients: int, rounds: int) -> dict[str, tuple[float, float]]:
+def _measure_stages(patients: int) -> dict[str, tuple[float, float]]:
     figures = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, work in _stages(write_outreach(Path(folder), patients, _REGIONS)):
@@ -142,7 +142,7 @@ def _measure_stages(patients: int, rounds: int) -> dict[str, tuple[float, float]
             work()
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            figures[name] = median(seconds(work) for _ in range(rounds)), peak / 1e6
+            figures[name] = median(seconds(work) for _ in range(3)), peak / 1e6
     return figures
 
 
