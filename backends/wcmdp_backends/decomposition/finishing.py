@@ -116,7 +116,7 @@ def finish(
     _admit_tied(parts, standard.ties)
     classes = sum(part.pricer.class_count for part in parts)
     scales = (standard.reward_scale, max(1.0, standard.arms / classes / 1000))
-    quota = standard.ties / 4
+    quota, growth = standard.ties / 4, _GROWTH
     while True:
         columns = [part.columns(centre) for part in parts]
         fixed = [part.fixed() for part in parts]
@@ -143,7 +143,9 @@ def finish(
         if not any(grown) and not confined.any():
             occupancy = tuple(part.occupancy(chosen) for part, chosen in zip(parts, values, strict=True))
             return Answer(value, value + max(gap, 0.0), occupancy, use, prices)
-        centre, radius, quota = prices, np.where(confined, _GROWTH * radius, radius), min(2 * quota, classes)
+        centre, radius, quota = prices, np.where(confined, growth * radius, radius), min(2 * quota, classes)
+        # Where a wider box brings in nothing new, a price is on its long way to the penalty.
+        growth = _GROWTH if any(grown) else _GROWTH * growth
 
 
 def _admit_tied(parts: Sequence[Restriction[Pricer]], wanted: float) -> None:

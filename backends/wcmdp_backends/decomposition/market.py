@@ -49,6 +49,7 @@ class Market:
     def __init__(self, pricers: Sequence[Pricer], ranges: Ranges, share: float = 1.0) -> None:
         self._pricers = pricers
         self._ranges = ranges
+        self.class_count = sum(pricer.class_count for pricer in pricers)
         classes = [evenly(np.arange(pricer.class_count), share * pricer.class_count) for pricer in pricers]
         self._factors = [
             pricer.class_count / len(some) for pricer, some in zip(pricers, classes, strict=True)

@@ -22,6 +22,8 @@ _MOST_STEPS, _MOST_RETREATS = 60, 5
 # Ties among like arms never thin out, and can hide that the other prices have too few left to steer by. So
 # the search also ends once prices have been near for some steps without the width halving.
 _NEAR, _MOST_IDLE_STEPS = 0.8, 4
+# But while most classes mix actions the master would have to take them all, so the width is halved instead.
+_CROWD, _MOST_SETBACKS = 10, 3
 _FIRST_RADIUS = 4.0
 _FASTEST_SHRINK = 0.1
 # Prices count as settled once Newton's correction is this share of the width.
@@ -63,7 +65,7 @@ def estimate_prices(
     radius = _FIRST_RADIUS * quote.width * ranges.weights
     memory = memory or Memory()
     kept = memory.curvature
-    idle_steps, aim = 0, quote.width / 2
+    idle_steps, aim, setbacks = 0, quote.width / 2, 0
     for _ in range(_MOST_STEPS):
         clock.tick()
         if quote.value < goal.least_value:
@@ -78,16 +80,22 @@ def estimate_prices(
         needed = _needed_shrink(quote, curvature.loss(quote), goal)
         is_last = error <= min(needed, _SETTLED) and needed >= _FASTEST_SHRINK
         shrink = min(1.0, needed if is_last else max(error / _SETTLED, needed, _FASTEST_SHRINK))
+        if idle_steps > _MOST_IDLE_STEPS and not is_last:
+            shrink = min(shrink, 0.5)
         if shrink < 1 and is_fresh:
             change += (1 - shrink) * equations.solve(curvature.pull)
         if is_last:
             return Estimate(ranges.moved(quote.prices, change, pressure), shrink * quote.width)
         idle_steps, aim = (0, quote.width / 2) if quote.width <= aim else (idle_steps + (error < _NEAR), aim)
-        if idle_steps > _MOST_IDLE_STEPS:
+        is_crowded = quote.ties > max(market.class_count, _CROWD * goal.ties)
+        if idle_steps > _MOST_IDLE_STEPS and not is_crowded:
             break
         better = _descend(market, ranges, quote, pressure, change, shrink, _MOST_RETREATS if is_fresh else 1)
         if better is None and is_fresh:
-            break
+            setbacks += 1
+            if not is_crowded or setbacks > _MOST_SETBACKS:
+                break
+            radius = np.minimum(radius, quote.width * ranges.weights) / _FIRST_RADIUS
         kept = curvature if better and (is_fresh or shrink <= _BRISK_SHRINK) else None
         if better is None:
             continue

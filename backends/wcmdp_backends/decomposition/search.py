@@ -69,8 +69,8 @@ class Search:
             answer = self._penalised(task, ranges, prices, steps, may_give_up=not attempt)
             if answer is not None and not ranges.excess(answer.use).any():
                 return answer
-            if not attempt and not self._is_feasible(task, len(task.lower)):
-                raise self._conflict(task)
+            if not attempt and (length := self._shortest_infeasible(task)):
+                raise self._conflict(task, length)
         raise SolverError(
             "decomposition finds no plan within the budgets, and none that misses them measurably",
             "a limit may lie just at the edge of what is possible: loosen it a little, or try another solver",
@@ -126,15 +126,23 @@ class Search:
     def _is_feasible(self, task: Task, length: int) -> bool:
         return not self._nearest(task, length, 1.0)[0].any()
 
-    def _conflict(self, task: Task) -> Infeasible:
-        """Find the first step that cannot be kept after those before it, and by how much."""
-        low, high = 1, len(task.lower)
+    def _shortest_infeasible(self, task: Task) -> int | None:
+        """The fewest steps that cannot all be kept. Short trials come first, being far cheaper."""
+        low = high = 1
+        while self._is_feasible(task, high):
+            if high == len(task.lower):
+                return None
+            low, high = high + 1, min(2 * high, len(task.lower))
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if self._is_feasible(task, middle) else (low, middle)
+        return low
+
+    def _conflict(self, task: Task, length: int) -> Infeasible:
+        """By how much the last of `length` steps cannot be kept, after those before it."""
         for earlier in (1e4, 1.0):
             excess, prices = self._nearest(
-                task, low, np.where(np.arange(low) < low - 1, earlier, 1.0)[:, None]
+                task, length, np.where(np.arange(length) < length - 1, earlier, 1.0)[:, None]
             )
             if excess.any():
                 break
