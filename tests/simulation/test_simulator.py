@@ -6,6 +6,11 @@ from scipy.stats import binom
 
 import wcmdp_dsl as wc
 from tests.support.models import example
+from wcmdp_dsl.cli import main
+from wcmdp_dsl.compiler.policies import tuned
+from wcmdp_dsl.compiler.registry import make_recipe
+from wcmdp_dsl.errors import RmabcWarning
+from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.simulation import Effort
 from wcmdp_dsl.simulation.discrete import Runner
 from wcmdp_dsl.simulation.results import half_width
@@ -81,10 +86,45 @@ def test_a_billion_identical_arms_move_as_counts():
         ("taxi", {"steps": 2.5}, "steps must be a whole number"),
         ("taxi", {"seed": -1}, "seed must be"),
         ("taxi", {"jobs": 0}, "jobs must be"),
-        ("two_steps", {"steps": 9}, "the model fixes the steps at 2"),
-        ("four_state", {"warmup": 9}, "takes no warm-up"),
+        ("two_steps", {"warmup": -1}, "warmup must be"),
     ],
 )
 def test_a_bad_effort_is_refused(name, effort, message):
     with pytest.raises(wc.Error, match=message):
         wc.simulate(example(name), "random", **effort)
+
+
+@pytest.mark.parametrize(
+    ("name", "effort", "message"),
+    [
+        ("two_steps", {"steps": 9, "warmup": 9}, "(?s)steps and warmup are ignored.*fixes the steps at 2"),
+        ("four_state", {"warmup": 9}, "(?s)warmup is ignored.*counts from the first step"),
+    ],
+)
+def test_what_the_model_fixes_is_set_aside_with_one_warning(name, effort, message):
+    with pytest.warns(RmabcWarning, match=message) as caught:
+        result = wc.simulate(example(name), "random", runs=2, **effort)
+    assert len(caught) == 1
+    assert result.mean == wc.simulate(example(name), "random", runs=2).mean
+
+
+def test_a_sweep_says_once_what_it_sets_aside(capsys):
+    options = ["--sweep", "arms=10,20", "--policy", "random", "--steps", "9", "--runs", "2"]
+    assert main(["compare", "two_steps", *options]) == 0
+    assert capsys.readouterr().err.count("steps is ignored") == 1
+
+
+def test_a_certificate_gets_the_warm_up_that_slow_arms_need():
+    model = wc.parse("""
+        arm unit count 100000 {
+          state worn in 0..1
+          reward 1 - worn
+          action wait { next worn ~ {1: 0.002, worn: 0.998} }
+          action mend { next worn = 0  use 1 of crews }
+        }
+        budget crews <= 50
+        maximize average reward
+    """)
+    relaxation = Relaxation(model)
+    effort = tuned._affordable_effort(relaxation, make_recipe(relaxation, "lp_priority"), 1e9)
+    assert effort.warmup > Effort().settled(model).warmup

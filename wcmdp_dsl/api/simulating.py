@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from wcmdp_dsl import simulation
 from wcmdp_dsl.api.arguments import require_model
-from wcmdp_dsl.api.run_lengths import sufficient_effort
 from wcmdp_dsl.compiler.registry import checked_policy, make_recipe, policy_names
 from wcmdp_dsl.errors import Error, InfeasibleError, NotApplicable, SolverFailure
 from wcmdp_dsl.formulations.relaxation import Relaxation
 from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.controller import Controller
 from wcmdp_dsl.simulation import Effort, Result
+from wcmdp_dsl.simulation.run_lengths import applicable_effort, sufficient_effort
 from wcmdp_dsl.tabular import Row, Tabular, show
 
 _ONLY_BY_NAME = {"tuned": "it is a race among the others, so it runs only when it is named"}
@@ -80,7 +80,7 @@ def compare(
         raise Error(f"policies must be a list of names, not {type(policies).__name__}")
     names = [policies] if isinstance(policies, str) else list(policies or policy_names())
     choices = [checked_policy(model, name) for name in names]
-    effort = sufficient_effort(relaxation, Effort(steps, warmup, runs, seed))
+    effort = sufficient_effort(relaxation, applicable_effort(model, Effort(steps, warmup, runs, seed)))
     bound, results, skipped = relaxation.bound, [], []
     by_recipe: dict[str, Result] = {}
     for name, choice in zip(names, choices, strict=True):
@@ -107,7 +107,7 @@ def simulate_each(
 ) -> Comparison:
     """Simulate each of `policies`, or else the subject's own. One that does not apply is an error."""
     model = subject.model if isinstance(subject, Controller) else require_model(subject)
-    effort.settled(model)  # Its faults are reported before anything is compiled.
+    effort = applicable_effort(model, effort)
     relaxation = Relaxation(model, solver)
     if isinstance(subject, Controller) and not policies:
         if solver is not None:

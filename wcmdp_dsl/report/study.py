@@ -18,6 +18,7 @@ from wcmdp_dsl.report.sample import carried_over, sample_of
 from wcmdp_dsl.report.trace import Trace, follow
 from wcmdp_dsl.runtime.recipe import Recipe
 from wcmdp_dsl.simulation import Effort, Result, simulate
+from wcmdp_dsl.simulation.run_lengths import applicable_effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ def make_study(
 ) -> Study:
     """Study the first of `policies`, or else the model's own, beside the others and the obvious rule."""
     relaxation = Relaxation(model, solver)
-    asked.settled(model)  # Its faults are reported before anything is compiled.
+    asked = applicable_effort(model, asked)
     subject, *named = [checked_policy(model, policy) for policy in policies] or [checked_policy(model, None)]
     with progress.stage("Making the report", 5) as advance:
         sample = relaxation if asked.steps or asked.runs else sample_of(relaxation)

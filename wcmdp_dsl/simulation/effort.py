@@ -27,7 +27,7 @@ class Effort(NamedTuple):
     seed: int = 0
 
     def settled(self, model: Model) -> Effort:
-        """Check the figures, and fill in the missing ones."""
+        """Check the figures, fill in the missing ones, and replace those that the model fixes."""
         whole = model.clock_rate is None
         _check("steps", self.steps, 1 if whole else 1e-9, whole)
         _check("warmup", self.warmup, 0, whole)
@@ -35,14 +35,8 @@ class Effort(NamedTuple):
         if self.seed is None:
             raise Error("seed must be a whole number, at least 0, not None")
         _check("seed", self.seed, 0, True)
-        objective = model.objective
-        if objective.criterion != "average" and self.warmup:
-            raise Error(
-                f"a {objective.criterion} objective counts from the first step, so it takes no warm-up"
-            )
-        if objective.horizon and self.steps not in (None, objective.horizon):
-            raise Error(f"the model fixes the steps at {objective.horizon}, so they cannot be {self.steps:g}")
-        given = (self.steps, self.warmup, self.runs)
+        is_average = model.objective.criterion == "average"
+        given = (model.objective.horizon or self.steps, self.warmup if is_average else 0, self.runs)
         defaults = _defaults(model) if None in given else (0, 0, 0)
         steps, warmup, runs = (
             default if value is None else value for value, default in zip(given, defaults, strict=True)

@@ -9,11 +9,11 @@ from wcmdp_dsl.compiler.policies import auto
 from wcmdp_dsl.compiler.race import OPENING_SHARE, opening_work, race
 from wcmdp_dsl.compiler.rivals import affordable_rivals
 from wcmdp_dsl.compiler.workload import run_work
-from wcmdp_dsl.errors import InfeasibleError, NotApplicable, emit, warn
+from wcmdp_dsl.errors import InfeasibleError, NotApplicable, Problem, emit, warn, warnings_to
 from wcmdp_dsl.formulations.relaxation import Relaxation
-from wcmdp_dsl.model import Model
 from wcmdp_dsl.runtime.recipe import Certificate, Recipe
 from wcmdp_dsl.simulation import Effort, simulate
+from wcmdp_dsl.simulation.run_lengths import sufficient_effort
 
 OPTIONS = {"effort": Option(float, least=0.01)}
 
@@ -30,7 +30,7 @@ def prepare(relaxation: Relaxation, options: Mapping[str, Setting]) -> Recipe:
     if winner.certificate.value is not None:
         return winner
     work = (1 - _RACE_SHARE) * _USUAL_WORK * effort
-    return replace(winner, certificate=_certificate(relaxation.model, winner, work))
+    return replace(winner, certificate=_certificate(relaxation, winner, work))
 
 
 def choose(relaxation: Relaxation, effort: float) -> Recipe:
@@ -51,9 +51,9 @@ def choose(relaxation: Relaxation, effort: float) -> Recipe:
     return replace(winner, policy_reason=reason)
 
 
-def _certificate(model: Model, winner: Recipe, work: float) -> Certificate:
+def _certificate(relaxation: Relaxation, winner: Recipe, work: float) -> Certificate:
     """On runs that the race never saw, since a winner was lucky in those as well as good."""
-    effort = _affordable_effort(model, winner, work)
+    model, effort = relaxation.model, _affordable_effort(relaxation, winner, work)
     try:
         result = simulate(model, winner, effort)
     except InfeasibleError as error:
@@ -67,9 +67,14 @@ def _certificate(model: Model, winner: Recipe, work: float) -> Certificate:
     return Certificate(result.bound, result.mean, result.ci95, possible_gain, method)
 
 
-def _affordable_effort(model: Model, winner: Recipe, work: float) -> Effort:
+def _affordable_effort(relaxation: Relaxation, winner: Recipe, work: float) -> Effort:
     """The simulator's usual runs. Where few fit into `work`, only their measured part is cut."""
-    effort = Effort().settled(model)
+    model = relaxation.model
+    doubts: list[Problem] = []
+    with warnings_to(doubts.append):
+        effort = sufficient_effort(relaxation, Effort())
+    for doubt in doubts:
+        warn(f"the certificate may be off: {doubt.message}", "rmabc simulate can take a longer --warmup")
     share = work / _FEWEST_RUNS / run_work(model, winner, effort)
     if share < 1 and model.objective.criterion == "average":
         steps = max(share, _SHORTEST) * (effort.steps or 0)

@@ -3,11 +3,26 @@
 from wcmdp_dsl.analysis.settling import TOLERATED_SHIFT, Settling
 from wcmdp_dsl.errors import counted, warn
 from wcmdp_dsl.formulations.relaxation import Relaxation
-from wcmdp_dsl.simulation import Effort
+from wcmdp_dsl.model import Model
+from wcmdp_dsl.simulation.effort import Effort
 
 _NOTICEABLE_WEIGHT = 1e-3
 _LONGEST_WARMUP = 4
 """As a multiple of the default measured steps."""
+
+
+def applicable_effort(model: Model, asked: Effort) -> Effort:
+    """`asked`, checked. What the model fixes is set aside, so that one script can serve many models."""
+    settled, notes = asked.settled(model), {}
+    if asked.steps not in (None, settled.steps):
+        notes["steps"] = f"the model fixes the steps at {settled.steps}"
+    if asked.warmup not in (None, settled.warmup):
+        notes["warmup"] = f"a {model.objective.criterion} objective counts from the first step"
+    if notes:
+        warn(f"{' and '.join(notes)} {'is' if len(notes) == 1 else 'are'} ignored", *notes.values())
+    return asked._replace(
+        steps=None if "steps" in notes else asked.steps, warmup=None if "warmup" in notes else asked.warmup
+    )
 
 
 def sufficient_effort(relaxation: Relaxation, asked: Effort) -> Effort:
