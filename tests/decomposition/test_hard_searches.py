@@ -46,6 +46,6 @@ def test_a_limit_of_zero_needs_no_large_master_and_no_proof_of_infeasibility(mon
 def test_an_early_conflict_is_found_without_the_later_steps(monkeypatch):
     proofs = record(monkeypatch, Search, "_is_feasible", lambda search, task, length: length)
     model = wc.parse(UNITS.replace("STAFF", ">= if t == 2 then 2 * N else 0"), params={"units": 60})
-    with pytest.raises(InfeasibleError, match="'staff'.* at step 2"):
+    with pytest.raises(InfeasibleError, match=r"'staff'.* at step 2"):
         wc.solve(model, "decomposition")
     assert max(proofs) == 4
