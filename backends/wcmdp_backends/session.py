@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Protocol, runtime_checkable
 
@@ -60,9 +60,10 @@ class VerifiedSession:
         if self._integer is not None:
             return self._solve_in_whole_numbers(row_lower, row_upper)
         found = self._solve_linear(row_lower, row_upper, duals, self._session.solve)
-        failed = found.status is Status.FAILED and found.message != OUT_OF_TIME.message
-        if failed and isinstance(self._session, _SolvesCarefully):
-            return self._solve_linear(row_lower, row_upper, duals, self._session.solve_carefully)
+        if found.status is Status.FAILED and isinstance(self._session, _SolvesCarefully):
+            for way in self._session.careful_ways():
+                if found.status is Status.FAILED and found.message != OUT_OF_TIME.message:
+                    found = self._solve_linear(row_lower, row_upper, duals, way)
         return found
 
     def warm_up(self, row_lower: FloatArray, row_upper: FloatArray) -> None:
@@ -145,9 +146,9 @@ class _SearchesWarm(Protocol):
 
 @runtime_checkable
 class _SolvesCarefully(Protocol):
-    """A session with a slower way, for when an ill-conditioned basis has given an answer that fails."""
+    """A session with slower ways, for when an ill-conditioned basis has given an answer that fails."""
 
-    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution: ...
+    def careful_ways(self) -> Iterable[_Way]: ...
 
 
 class _Unconstrained:

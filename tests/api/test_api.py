@@ -207,3 +207,18 @@ def test_the_default_warm_up_outlasts_the_start_or_says_that_it_does_not():
     # Over steps 200 to 249, the mean of 0.99^t is 0.106.
     with pytest.warns(wc.RmabcWarning, match="after 200 steps of warm-up may still move the mean by 11%"):
         wc.simulate(filling(0.01), "random", steps=1, runs=1)
+
+
+def test_compare_leaves_slow_policies_out_unless_the_runs_are_short(monkeypatch):
+    monkeypatch.setattr("wcmdp_dsl.api.simulating.policy_names", lambda: ["milp_update", "random"])
+    model = wc.load("outreach")
+    ((policy, reason),) = wc.compare(model, steps=101, warmup=0, runs=2, jobs=1).skipped
+    assert policy == "milp_update"
+    assert "only when it is named" in reason
+    assert not wc.compare(model, steps=1, warmup=0, runs=1, jobs=1).skipped
+
+
+def test_a_controller_in_place_of_a_policy_is_explained():
+    model = wc.load("two_steps")
+    with pytest.raises(wc.Error, match=r"simulate\(controller\)"):
+        wc.simulate(model, wc.compile(model, "random"))

@@ -162,3 +162,27 @@ def test_prices_by_step_when_an_equality_cannot_move_at_one_of_them():
         maximize total reward over 2 steps
     """)
     assert wc.solve(model, "highs").budgets[0].price[0] == pytest.approx(-2)
+
+
+def test_a_long_program_with_a_large_constant_in_its_rewards():
+    # Unscaled, both of HiGHS's methods end with duals that fail the check.
+    model = wc.parse("""
+        param quarters = [[3, 1, 1, 3, 4], [2, 1, 1, 1, 3], [3, 2, 2, 1, 3], [1, 1, 4, 1, 1]]
+        arm unit for k in 0..3 {
+          state x in 0..3
+          start x = [2, 2, 1, 3][k]
+          let p = [rate / 4 for rate in quarters[k]]
+          reward 1000 + p[2] * x * (1 + 0.3 * (t % 3))
+          action idle { next x ~ {max(x - 1, 0): p[0], x: 1 - p[0]} }
+          action help {
+            next x ~ {min(x + 1, 3): p[1], x: 1 - p[1]}  reward (p[3] - 0.5) * x / 3  use 1 of staff
+          }
+          action fix when x < 3 {
+            next x ~ {3: 0.5 + p[1] / 2, x: 0.5 - p[1] / 2}  cost 0.2  use p[4] - 0.3 of van
+          }
+        }
+        budget staff >= 2
+        budget van <= 0.08
+        maximize discounted reward by 0.8
+    """)
+    assert Relaxation(model, "highs").bound == pytest.approx(Relaxation(model, "pyomo:highs").bound, rel=1e-9)

@@ -15,7 +15,9 @@ from wcmdp_dsl.simulation import Effort, Result
 from wcmdp_dsl.simulation.run_lengths import applicable_effort, sufficient_effort
 from wcmdp_dsl.tabular import Row, Tabular, show
 
-_ONLY_BY_NAME = {"tuned": "it is a race among the others, so it runs only when it is named"}
+# Past so many classes, these take up to a second for each decision, and would hold up all the others.
+_SLOW_WITH_MANY_CLASSES = ("milp_update", "noise_aware")
+_MANY_CLASSES, _MOST_SLOW_DECISIONS = 100, 200
 
 
 class Skipped(NamedTuple):
@@ -58,6 +60,8 @@ def simulate(
     `steps` are measured after `warmup`; in continuous time both are units of time. The result depends on
     `seed`, and not on the number of `jobs` (by default all cores) or on the Dask scheduler at `cluster`.
     """
+    if isinstance(policy, Controller):
+        raise Error("a controller is not a policy's name", "it holds its model: write simulate(controller)")
     policies = [] if policy is None else [policy]
     return simulate_each(model, policies, solver, Effort(steps, warmup, runs, seed), jobs, cluster).results[0]
 
@@ -84,8 +88,8 @@ def compare(
     bound, results, skipped = relaxation.bound, [], []
     by_recipe: dict[str, Result] = {}
     for name, choice in zip(names, choices, strict=True):
-        if not policies and name in _ONLY_BY_NAME:
-            skipped.append(Skipped(name, _ONLY_BY_NAME[name]))
+        if not policies and (reason := _why_only_by_name(name, model, effort)):
+            skipped.append(Skipped(name, f"{reason}, so it runs only when it is named"))
             continue
         try:
             recipe = make_recipe(relaxation, choice)
@@ -95,6 +99,16 @@ def compare(
         except (NotApplicable, InfeasibleError, SolverFailure) as refusal:
             skipped.append(Skipped(name, "; ".join((refusal.message, *refusal.problems[0].notes))))
     return Comparison(model, bound, results, skipped, effort)
+
+
+def _why_only_by_name(policy: str, model: Model, effort: Effort) -> str | None:
+    if policy == "tuned":
+        return "it is a race among the others"
+    decisions = (effort.runs or 0) * ((effort.steps or 0) + (effort.warmup or 0))
+    is_long = model.class_count > _MANY_CLASSES and decisions > _MOST_SLOW_DECISIONS
+    if is_long and policy in _SLOW_WITH_MANY_CLASSES:
+        return f"with {model.class_count:,} classes of arms it would take minutes or more"
+    return None
 
 
 def simulate_each(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import threading
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
@@ -72,7 +72,10 @@ class _PyomoSession:
             return INFEASIBLE
         return UNBOUNDED if found.status is Status.OPTIMAL else found
 
-    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+    def careful_ways(self) -> list[Callable[[FloatArray, FloatArray], Solution]]:
+        return [self._solve_carefully]
+
+    def _solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
         driver = self._driver_for(replace(self._program, row_lower=row_lower, row_upper=row_upper))
         return _solve_with_retries(driver, first_attempt=len(driver.retries))
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from time import monotonic
 from typing import Any
 
@@ -35,6 +35,7 @@ FIXED_SETTINGS = {
 }
 FIRST_TRY = {"presolve": "choose", "solver": "choose"}
 RETRIES = ({"presolve": "off"}, {"presolve": "off", "solver": "ipm"})
+_OWN_SCALING = {"presolve": "off", "simplex_scale_strategy": 2}
 
 
 class Highs(Backend):
@@ -153,15 +154,20 @@ class _HighsSession:
             found = self._run_cold(settings)
         return found
 
-    def solve_carefully(self, row_lower: FloatArray, row_upper: FloatArray) -> Solution:
+    def careful_ways(self) -> list[Callable[[FloatArray, FloatArray], Solution]]:
+        return [partial(self._solve_cold, settings) for settings in (RETRIES[-1], _OWN_SCALING)]
+
+    def _solve_cold(
+        self, settings: Mapping[str, Any], row_lower: FloatArray, row_upper: FloatArray
+    ) -> Solution:
         self.restart(row_lower, row_upper)
-        return self._run_cold(RETRIES[-1])
+        return self._run_cold(settings)
 
     def _run_cold(self, settings: Mapping[str, Any]) -> Solution:
         self.highs.clearSolver()
         self._apply(settings)
         found = self._run()
-        self._apply(FIRST_TRY)
+        self._apply({**FIXED_SETTINGS, **FIRST_TRY})
         return found
 
     def _apply(self, settings: Mapping[str, Any]) -> None:
