@@ -9,8 +9,9 @@ demo: $(VENV)/product
 	cd build/demo && $(BIN)/rmabc compile ../../models/outreach.wc
 	cd build/demo && $(BIN)/python outreach_controller ../../models/this_week.csv
 
+# The tests fill every core already, so NumPy's own threads would only get in their way.
 test: $(VENV)/tools
-	$(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_FLAGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_FLAGS)
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
@@ -29,5 +30,7 @@ $(VENV)/product: pyproject.toml | $(VENV)/pyvenv.cfg
 	@touch $@
 
 $(VENV)/tools: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable '.[gurobi,scip,cluster,test,lint,benchmark]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[gurobi,scip,cluster,test,lint,benchmark]'
+	@# On all cores, where pip would use one. Some packages hold files that are not meant to compile.
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib wcmdp_dsl grammar backends || true
 	@touch $@

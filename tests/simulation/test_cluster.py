@@ -6,6 +6,7 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -20,6 +21,8 @@ def test_the_result_is_the_local_one_though_a_worker_is_killed_midway():
     model = example("taxi")
     local = wc.simulate(model, "lp_update", jobs=1, **EFFORT)
     with (
+        # By default, the surviving worker would knock at the dead one's port for 30 s.
+        dask.config.set({"distributed.comm.timeouts.connect": "8s"}),
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
         ThreadPoolExecutor() as background,

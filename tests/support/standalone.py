@@ -18,6 +18,7 @@ def run_alone(directory, requirements, *arguments, **options):
         ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
         # Where no cache has the kernels yet, compiling them would take most of a minute.
         environment = os.environ | ascii_only | {"PYTHONPATH": site, "NUMBA_DISABLE_JIT": "1"}
+        environment.pop("PYTHONUNBUFFERED", None)
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"} | options
         return subprocess.run([sys.executable, "-S", directory, *arguments], env=environment, **options)
 

@@ -21,16 +21,24 @@ def exit_status(work: Callable[[], object], debug: bool = False) -> int:
             work()
         sys.stdout.flush()
     except BrokenPipeError:
-        # Python would complain once more when it flushes on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
     except KeyboardInterrupt:
         return 130
     except Exception as fault:
         if debug:
             raise
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _discard_output()
         print("\n\n".join(problem.render() for problem in _as_error(fault).problems), file=sys.stderr)
         return 1
     return 0
+
+
+def _discard_output() -> None:
+    """Python would otherwise complain once more, when it flushes on the way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _as_error(fault: Exception) -> Error:
