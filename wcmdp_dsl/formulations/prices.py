@@ -79,14 +79,10 @@ def _nudged_prices(model: Model, shares: FloatArray, solve: Callable[[Model], Pl
     lower, upper = model.budgets.over(range(len(shares)))
     nudge = _NUDGE * max(1.0, model.arms / model.class_count) * model.largest_uses * shares
     for change in (nudge, -nudge):
-        if (upper + change < 0).any() and not _has_negative_uses(model):
+        if (upper + change < 0).any() and not any(batch.has_negative_uses for batch in model.batches):
             # Plainly infeasible, and by so little that a solver is slow to prove it.
             continue
         nudged = replace(model.budgets, lower=lower + change, upper=upper + change)
         # At the edge of what is feasible, one of the two is missing.
         with suppress(InfeasibleError, SolverFailure):
             yield solve(replace(model, budgets=nudged)).prices
-
-
-def _has_negative_uses(model: Model) -> bool:
-    return any((use.amount < 0).any() for batch in model.batches for use in batch.uses)

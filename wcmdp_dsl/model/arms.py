@@ -74,6 +74,10 @@ class ArmBatch:
         arrays = (self.rewards, self.allowed, *(array for use in self.uses for array in use))
         return max(self.transitions.step_count, *map(len, arrays))
 
+    @property
+    def has_negative_uses(self) -> bool:
+        return any(use.amount.min() < 0 for use in self.uses)
+
     def rewards_at(self, step: int = 0) -> FloatArray:
         return np.broadcast_to(at_step(self.rewards, step), self.shape)
 

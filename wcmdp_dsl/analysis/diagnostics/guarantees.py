@@ -85,7 +85,7 @@ def _total_gap(subject: Subject) -> tuple[float, str]:
     """Gast, Gaujal and Yan, Theorems 1 and 2. Their λ^τ is at least ρ_τ, and classes count as states."""
     model = subject.model
     only_caps = (model.budgets.lower <= 0).all() and (model.budgets.upper >= 0).all()
-    if not only_caps or any(use.amount.min() < 0 for batch in model.batches for use in batch.uses):
+    if not only_caps or any(batch.has_negative_uses for batch in model.batches):
         raise Undecided("The theorem needs every budget to be a cap, which idle arms always keep.")
     for batch in model.batches:
         idle_actions(batch)  # Undecided if some state has none.

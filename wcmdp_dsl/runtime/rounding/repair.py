@@ -65,7 +65,7 @@ def _needed(moves: Moves, decision: IntArray, excess: FloatArray) -> IntArray:
 
 def _can_always_idle(batch: ArmBatch) -> bool:
     """Whether no use is negative, and every state has an action that uses nothing."""
-    if any(use.amount.min() < 0 for use in batch.uses):
+    if batch.has_negative_uses:
         return False
     free = batch.allowed
     for use in batch.uses:
